@@ -1,0 +1,38 @@
+import os
+
+# Before NumPy loads: tests run side by side, and stages keep BLAS to one thread too.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+def _shared(name):
+    folder = Path(__file__).resolve().parents[2] / "shared" / name
+    if not folder.is_dir():
+        pytest.skip(f"needs third-party files in ../shared/{name}, which are not part of the project")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """Real files from other projects, read in place."""
+    return _shared("samples")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Values from independent computations."""
+    return _shared("reference")

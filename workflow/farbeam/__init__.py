@@ -1,0 +1,1 @@
+"""Faraday rotation seen through a real antenna pattern."""

@@ -1,0 +1,39 @@
+"""What every part of a study shares: strict keys, and paths relative to the study file."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
+
+
+class Settings(BaseModel):
+    """Keys of one part of a study. A docstring under a field becomes its entry in the study reference."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+
+def _beside_study(value: Any, info: ValidationInfo) -> Path:
+    if isinstance(value, bool) or not isinstance(value, str | int | Path) or "\0" in str(value):
+        raise ValueError("must be the path of a file")
+    folder = (info.context or {}).get("folder", Path.cwd())
+    return Path(os.path.normpath(folder / os.path.expanduser(str(value))))  # noqa: PTH111
+
+
+InputFile = Annotated[Path, BeforeValidator(_beside_study)]
+
+
+def input_files(value: Any) -> Iterator[Path]:
+    """Every file that these settings name, at any depth."""
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, BaseModel):
+        yield from input_files(dict(value))
+    elif isinstance(value, dict):
+        yield from input_files(list(value.values()))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from input_files(item)

@@ -1,0 +1,78 @@
+"""The one pattern type: complex Ludwig-3 voltage patterns of both ports."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import NdBSpline, make_interp_spline
+
+from farbeam.physics.arrays import Array, Real
+
+TERMS = ("vv", "vh", "hv", "hh")
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Equation (2) of Le Vine et al. (2007): Gv = g_vv ε1 + g_vh ε2 and Gh = g_hv ε1 + g_hh ε2.
+
+    `theta_deg` rises from 0 and need not be even; beyond its last value the pattern is zero.
+    `phi_deg` is even, starts at 0 and stops short of 360. `g` is complex, on (term, theta, phi).
+    """
+
+    theta_deg: Array
+    phi_deg: Array
+    g: Array
+
+    def at(self, theta_deg: Real, phi_deg: Real) -> Array:
+        """The four terms, on the first axis, by bicubic splines."""
+        theta, phi = np.broadcast_arrays(theta_deg, np.mod(phi_deg, 360.0))
+        edge_deg = self.theta_deg[-1]
+        values = self._spline(np.stack([np.minimum(theta, edge_deg), phi], axis=-1)).view(complex)
+        return np.moveaxis(values, -1, 0) * (theta <= edge_deg + 1e-9)
+
+    def toward(self, ray: Array) -> Array:
+        """The four terms along unit vectors given in the antenna's frame."""
+        theta_rad = np.arctan2(np.hypot(ray[0], ray[1]), ray[2])
+        return self.at(np.degrees(theta_rad), np.degrees(np.arctan2(ray[1], ray[0])))
+
+    def sphere_samples(self) -> tuple[Array, Array]:
+        """The terms on (term, theta, phi) at quadrature points, and each point's solid angle in sr."""
+        theta_rad = np.radians(self.theta_deg)
+        half = np.diff(theta_rad)[:, None] / 2
+        nodes, weights = np.polynomial.legendre.leggauss(2 if self.theta_deg.size > 300 else 4)
+        points = (theta_rad[:-1, None] + half * (1 + nodes)).ravel()
+        solid_angle_sr = (half * weights).ravel() * np.sin(points) * 2 * np.pi / self.phi_deg.size
+        return self.at(np.degrees(points)[:, None], self.phi_deg), solid_angle_sr[:, None]
+
+    def port_powers(self) -> Array:
+        """Power of the V and H ports over the sphere, divided by 4π."""
+        g, solid_angle_sr = self.sphere_samples()
+        return (np.abs(g) ** 2 * solid_angle_sr).reshape(2, -1).sum(axis=1) / (4 * np.pi)
+
+    def calibrated(self) -> "Pattern":
+        """Each port scaled so that |g|² is directivity, with zero co-polar phase at the boresight."""
+        factors = np.exp(-1j * np.angle(self.g[[0, 3], 0, 0])) / np.sqrt(self.port_powers())
+        return replace(self, g=self.g * np.repeat(factors, 2)[:, None, None])
+
+    @cached_property
+    def _spline(self) -> NdBSpline:
+        phi = np.append(self.phi_deg, 360.0)
+        closed = np.ascontiguousarray(np.concatenate([self.g, self.g[..., :1]], axis=2).T, dtype=complex)
+        closed = closed.view(float)
+        # Ludwig-3 components are smooth through the pole, so the far side continues each cut.
+        mirrored = slice(min(8, self.theta_deg.size - 1), 0, -1)
+        far_side = make_interp_spline(phi, closed[:, mirrored], bc_type="periodic")((phi + 180) % 360)
+        far_side[-1] = far_side[0]
+        around = make_interp_spline(phi, np.concatenate([far_side, closed], axis=1), bc_type="periodic")
+        theta = np.concatenate([-self.theta_deg[mirrored], self.theta_deg])
+        along = make_interp_spline(theta, around.c, axis=1)
+        return NdBSpline((along.t, around.t), along.c, 3)
+
+
+def ludwig3_basis(ray: Array) -> tuple[Array, Array]:
+    """ε1 and ε2 of equation (3) along unit vectors in the antenna's frame."""
+    x, y, z = ray
+    # The basis has no limit straight behind the antenna; any finite value serves there.
+    scale = 1 / np.maximum(1 + z, 1e-12)
+    shear = -x * y * scale
+    return np.stack([1 - x * x * scale, shear, -x]), np.stack([shear, 1 - y * y * scale, -y])

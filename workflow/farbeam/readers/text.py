@@ -1,0 +1,78 @@
+"""Files as people save them: compressed or not, in any common encoding, with any line ending."""
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from farbeam.errors import FarbeamError
+
+MAX_FILE_BYTES = 2**30
+MAX_TEXT_BYTES = 2**28
+
+_GZIP = b"\x1f\x8b"
+_COMPRESS = b"\x1f\x9d"
+
+
+def file_error(path: Path, cause: str, line: int | None = None) -> FarbeamError:
+    """An error that names the file and, counted from 1, the line."""
+    return FarbeamError(f"{path}: {cause}" if line is None else f"{path}, line {line}: {cause}")
+
+
+def require_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> None:
+    """Refuse what is missing, is no regular file, is empty or is too large."""
+    try:
+        if not path.is_file():
+            raise file_error(path, "is not a regular file" if path.exists() else "no such file")
+        size = path.stat().st_size
+    except (OSError, ValueError) as error:
+        raise file_error(path, f"cannot be read ({error})") from None
+    if size == 0:
+        raise file_error(path, "the file is empty")
+    if size > max_bytes:
+        raise file_error(path, f"{size / 2**20:.0f} MiB is over the limit of {max_bytes / 2**20:.0f} MiB")
+
+
+def read_bytes(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> bytes:
+    """The content, with gzip or Unix compress undone. Compression is told by content, not by name."""
+    require_file(path, max_bytes)
+    try:
+        with path.open("rb") as stream:
+            magic = stream.read(2)
+            stream.seek(0)
+            content = gzip.GzipFile(fileobj=stream).read(max_bytes + 1) if magic == _GZIP else stream.read()
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise file_error(path, f"the gzip data is truncated or damaged ({error})") from None
+    except OSError as error:
+        raise file_error(path, f"cannot be read ({error.strerror})") from None
+    if magic == _COMPRESS:
+        content = _uncompress(path, content)
+    if len(content) > max_bytes:
+        raise file_error(path, f"decompresses to more than the limit of {max_bytes / 2**20:.0f} MiB")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """Text with plain blanks and newlines, from UTF-8, UTF-16 with its mark, or Latin-1."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", errors="replace")
+    else:
+        content = content.removeprefix(codecs.BOM_UTF8)
+        try:
+            text = content.decode("utf-8")
+        except UnicodeDecodeError:
+            text = content.decode("latin-1")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\N{NO-BREAK SPACE}", " ")
+
+
+def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    return decode(read_bytes(path, max_bytes))
+
+
+def _uncompress(path: Path, content: bytes) -> bytes:
+    from unlzw3 import unlzw
+
+    try:
+        return bytes(unlzw(content))
+    except (ValueError, IndexError) as error:
+        raise file_error(path, f"the .Z data is damaged ({error})") from None
