@@ -69,6 +69,14 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     return decode(read_bytes(path, max_bytes))
 
 
+def read_lines(path: Path, max_bytes: int, max_lines: int) -> list[str]:
+    """Lines as an editor counts them. Their number is limited because each costs time and memory."""
+    text = read_text(path, max_bytes).rstrip()
+    if text.count("\n") >= max_lines:
+        raise file_error(path, f"has more than the limit of {max_lines:,} lines")
+    return text.split("\n")
+
+
 def _uncompress(path: Path, content: bytes) -> bytes:
     from unlzw3 import unlzw
 
