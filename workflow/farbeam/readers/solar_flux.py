@@ -58,7 +58,7 @@ class SolarFlux:
             value += (self.mean_sfu[after - 1] - value) * ((last - day) / (last - first))
         if self.predicted[after]:
             warn(
-                f"{self.source}: from {self.days[self.predicted][0]} on, the mean solar flux is a prediction. "
+                f"{self.source}: from {self.days[self.predicted][0]} on, the solar flux is a prediction. "
                 "Set `f107`, or give a newer CelesTrak table as `flux_file`"
             )
         return float(value)

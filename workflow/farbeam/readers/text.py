@@ -6,9 +6,12 @@ import zlib
 from pathlib import Path
 
 from farbeam.errors import FarbeamError
+from farbeam.readers.lzw import uncompress
 
 MAX_FILE_BYTES = 2**30
 MAX_TEXT_BYTES = 2**28
+# .Z is decoded in Python, a few megabytes a second.
+MAX_COMPRESS_BYTES = 2**24
 
 _GZIP = b"\x1f\x8b"
 _COMPRESS = b"\x1f\x9d"
@@ -33,20 +36,38 @@ def require_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> None:
         raise file_error(path, f"{size / 2**20:.0f} MiB is over the limit of {max_bytes / 2**20:.0f} MiB")
 
 
-def read_bytes(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> bytes:
-    """The content, with gzip or Unix compress undone. Compression is told by content, not by name."""
-    require_file(path, max_bytes)
+def is_compressed(path: Path) -> bool:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(2) in (_GZIP, _COMPRESS)
+    except OSError as error:
+        raise file_error(path, f"cannot be read ({error.strerror})") from None
+
+
+def read_start(path: Path, count: int) -> bytes:
+    """The first bytes, with gzip or Unix compress undone. Compression is told by content, not by name."""
     try:
         with path.open("rb") as stream:
             magic = stream.read(2)
             stream.seek(0)
-            content = gzip.GzipFile(fileobj=stream).read(max_bytes + 1) if magic == _GZIP else stream.read()
+            if magic == _GZIP:
+                return gzip.GzipFile(fileobj=stream).read(count)
+            if magic == _COMPRESS:
+                require_file(path, MAX_COMPRESS_BYTES)
+                return uncompress(stream.read(), count)
+            return stream.read(count)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise file_error(path, f"the gzip data is truncated or damaged ({error})") from None
+    except ValueError as error:
+        raise file_error(path, f"the .Z data is damaged ({error})") from None
     except OSError as error:
         raise file_error(path, f"cannot be read ({error.strerror})") from None
-    if magic == _COMPRESS:
-        content = _uncompress(path, content)
+
+
+def read_bytes(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> bytes:
+    """The whole content, decompressed. The limit holds both before and after decompression."""
+    require_file(path, max_bytes)
+    content = read_start(path, max_bytes + 1)
     if len(content) > max_bytes:
         raise file_error(path, f"decompresses to more than the limit of {max_bytes / 2**20:.0f} MiB")
     return content
@@ -75,12 +96,3 @@ def read_lines(path: Path, max_bytes: int, max_lines: int) -> list[str]:
     if text.count("\n") >= max_lines:
         raise file_error(path, f"has more than the limit of {max_lines:,} lines")
     return text.split("\n")
-
-
-def _uncompress(path: Path, content: bytes) -> bytes:
-    from unlzw3 import unlzw
-
-    try:
-        return bytes(unlzw(content))
-    except (ValueError, IndexError) as error:
-        raise file_error(path, f"the .Z data is damaged ({error})") from None
