@@ -6,6 +6,7 @@ from importlib import resources
 import numpy as np
 
 from farbeam.physics.arrays import Array
+from farbeam.physics.surface_map import SurfaceMap
 
 _CELLS_PER_DEGREE = 8
 _SAMPLES_PER_CELL = 3  # of the 2.5-minute mask, along each axis
@@ -25,6 +26,13 @@ def read_land_fraction() -> Array:
     return count / np.float32(n * n)
 
 
+def land_map() -> SurfaceMap:
+    """The land fraction, to be read at any point."""
+    fraction = read_land_fraction()
+    lat_deg, lon_deg = ((np.arange(size) + 0.5 - size / 2) / _CELLS_PER_DEGREE for size in fraction.shape)
+    return SurfaceMap(lat_deg, lon_deg, fraction)
+
+
 def read_coastlines() -> list[Array]:
     """Crude sea coasts for world maps: lines of (lon, lat) in degrees, none crossing ±180°."""
     points = _data("gshhs_c.dat")
@@ -39,7 +47,7 @@ def read_coastlines() -> list[Array]:
 
 def _without_seams(polygon: Array) -> list[Array]:
     """Drop the sides that only close a polygon: along the date line, and to and along the south pole."""
-    on_date_line = np.abs(polygon[:, 0]) > 179.999
+    on_date_line = np.abs(polygon[:, 0]) > 179.99
     at_pole = polygon[:, 1] < -89.999
     seam = (on_date_line[:-1] & on_date_line[1:]) | at_pole[:-1] | at_pole[1:]
     return [line for line in np.split(polygon, np.flatnonzero(seam) + 1) if len(line) > 1]
