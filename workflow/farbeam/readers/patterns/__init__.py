@@ -1,0 +1,1 @@
+"""Antenna pattern files. `assemble` makes a study's pattern of them, and `inspection` describes one."""

@@ -1,0 +1,124 @@
+"""From one or two files to the calibrated pattern of both ports, in the beam's frame."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from farbeam.errors import FarbeamError, warn
+from farbeam.physics.arrays import Array, direction
+from farbeam.physics.pattern import Pattern
+from farbeam.physics.pattern_merit import frame_about, peak_direction_deg
+from farbeam.physics.pattern_transforms import angles_deg, recentred, rotated, with_second_port
+from farbeam.readers.patterns import checks
+from farbeam.readers.patterns.components import ellipse_deg
+from farbeam.readers.patterns.field import Field
+from farbeam.readers.patterns.half_planes import distinct
+from farbeam.readers.patterns.options import Options
+from farbeam.readers.patterns.planar import strongest_ray
+from farbeam.readers.patterns.registry import read_fields
+from farbeam.readers.patterns.regrid import FilePorts, regrid
+from farbeam.readers.patterns.sets import choose_set
+from farbeam.readers.patterns.thinning import thinned
+from farbeam.readers.text import file_error
+
+
+def assemble(paths: dict[str, Path], options: Options, instrument_ghz: float | None) -> Pattern:
+    """`paths` is keyed by "path", or by "v", "h" or both in that order."""
+    fields = [(path, _read(key, path, options, instrument_ghz)) for key, path in paths.items()]
+    files = _regridded(fields, options)
+    for ports in files:
+        for caveat in ports.caveats:
+            warn(caveat)
+        _report(checks.check_sampling(ports, options.accept_coarse_grid))
+    label = _label(files)
+    pattern = _joined(files, options)
+    if options.recentre:
+        pattern = _on_peak(label, pattern)
+    edge_deg = min(ports.pattern.theta_deg[-1] for ports in files)
+    shortest = _label([ports for ports in files if ports.pattern.theta_deg[-1] == edge_deg])
+    _report(checks.check_coverage(shortest, pattern, options.accept_partial_coverage, files[0].verbatim))
+    _report(checks.check_pointing(label, pattern))
+    pattern = rotated(pattern, options.rotate_deg)
+    if options.second_port:
+        known = next(iter(paths))
+        if known == "path":
+            known = "v" if abs(ellipse_deg(pattern.g[:2, 0, 0])[0]) <= 45.001 else "h"
+            if known == "h":
+                warn(
+                    f"{label}: the port is polarised along y, so it is taken as H; name the file under `h` "
+                    "to confirm that, or make it V with `rotate_deg: 90`"
+                )
+        pattern = with_second_port(replace(pattern, g=pattern.g[[0, 1, 0, 1]]), known, options.second_port)
+    _report(checks.check_polarisation((str(files[0].path), str(files[-1].path)), pattern))
+    return pattern.calibrated()
+
+
+def _read(key: str, path: Path, options: Options, instrument_ghz: float | None) -> Field:
+    fields = read_fields(path)[1]
+    if key == "h" and options.h_set_index is not None:
+        options = replace(options, set_index=options.h_set_index)
+    field = fields[choose_set(path, fields, options, instrument_ghz)]
+    if len(field.values) == 2 and (key != "path" or options.second_port):
+        raise file_error(path, "holds both ports; name it under `path`, with no `second_port`")
+    if len(field.values) == 1 and key == "path" and not options.second_port:
+        cause = (
+            "holds one port; name two files under `v` and `h`, or set `second_port` to rotated or same_beam"
+        )
+        raise file_error(path, cause)
+    return thinned(field)
+
+
+def _regridded(fields: list[tuple[Path, Field]], options: Options) -> list[FilePorts]:
+    """A planar grid may be a window round a beam far from z, so it is resampled about the peak at once."""
+    if not options.recentre or any(field.grid == "theta_phi" for _, field in fields):
+        return [regrid(path, field, options) for path, field in fields]
+    guess_deg = _axis_deg(np.sum([strongest_ray(field) for _, field in fields], axis=0))
+    rough = _joined([regrid(path, field, options, guess_deg) for path, field in fields], Options())
+    axis_deg = _axis_deg(frame_about(*guess_deg) @ direction(*np.radians(peak_direction_deg(rough))))
+    return [regrid(path, field, options, axis_deg) for path, field in fields]
+
+
+def _axis_deg(ray: Array) -> tuple[float, float]:
+    theta_deg, phi_deg = angles_deg(ray)
+    return float(theta_deg), float(phi_deg)
+
+
+def _joined(files: list[FilePorts], options: Options) -> Pattern:
+    """The ports on one grid, each with unit power so that their sum peaks where it should."""
+    if len(files) == 1:
+        return files[0].pattern.calibrated()
+    patterns = [files[0].pattern, rotated(files[1].pattern, options.rotate_h_deg)]
+    edge_deg = min(pattern.theta_deg[-1] for pattern in patterns)
+    theta_deg = np.concatenate([[edge_deg], *(p.theta_deg[p.theta_deg < edge_deg] for p in patterns)])
+    theta_deg = theta_deg[distinct(theta_deg)]
+    phi_deg = max((pattern.phi_deg for pattern in patterns), key=len)
+    ports = [
+        pattern.g
+        if np.array_equal(pattern.theta_deg, theta_deg) and pattern.phi_deg.size == phi_deg.size
+        else pattern.at(theta_deg[:, None], phi_deg)
+        for pattern in patterns
+    ]
+    for file, g in zip(files, ports, strict=True):
+        if np.abs(g).max() < 1e-6:
+            raise file_error(file.path, f"the field is zero within the {edge_deg:g}° that both files cover")
+    return Pattern(theta_deg, phi_deg, np.concatenate([g[:2] for g in ports])).calibrated()
+
+
+def _on_peak(label: str, pattern: Pattern) -> Pattern:
+    theta_deg, phi_deg = peak_direction_deg(pattern)
+    if pattern.theta_deg[-1] < 180 and theta_deg > pattern.theta_deg[-2]:
+        raise FarbeamError(f"{label}: the field is strongest at the grid's edge, so `recentre` finds no peak")
+    return recentred(pattern, theta_deg, phi_deg)
+
+
+def _label(files: list[FilePorts]) -> str:
+    return " and ".join(dict.fromkeys(str(ports.path) for ports in files))
+
+
+def _report(findings: Iterable[checks.Finding]) -> None:
+    for finding in findings:
+        if finding.fatal:
+            raise FarbeamError(finding.message)
+        warn(finding.message)

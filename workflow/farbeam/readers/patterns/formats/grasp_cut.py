@@ -1,0 +1,106 @@
+"""GRASP .cut: polar or conical cuts of one port."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from farbeam.physics.arrays import Array
+from farbeam.physics.pattern import Pattern
+from farbeam.physics.pattern_merit import PORT_TERMS
+from farbeam.readers.patterns.field import Basis, Field, complex_pairs
+from farbeam.readers.patterns.grasp_codes import grasp_basis
+from farbeam.readers.patterns.lines import Lines, excerpt, numbers
+from farbeam.readers.patterns.source import Source
+
+NAME = "GRASP .cut"
+
+_HEADER = "a cut's header (V_INI V_INC V_NUM C ICOMP ICUT NCOMP)"
+_MAX_TEXT_LINES = 20
+_MAX_CUTS = 100_000
+
+
+@dataclass(frozen=True)
+class _Layout:
+    start_deg: float
+    step_deg: float
+    count: int
+    basis: Basis
+    polar: bool
+
+
+def recognises(source: Source) -> bool:
+    """A header among the first lines, with no table of numbers around it that only looks like one."""
+    for line, after in zip(source.head[:_MAX_TEXT_LINES], [*source.head[1:], ""], strict=False):
+        if _header(line) and len(after.split()) != 7:
+            return True
+    return False
+
+
+def read(source: Source) -> list[Field]:
+    lines = source.lines()
+    sets: list[tuple[_Layout, dict[float, Array]]] = []
+    for _ in range(_MAX_CUTS):
+        layout, constant_deg = _read_header(lines)
+        if not sets or constant_deg in sets[-1][1]:
+            sets.append((layout, {}))
+        elif layout != sets[-1][0]:
+            raise lines.error("this cut's angles or components differ from those of the cuts before it")
+        sets[-1][1][constant_deg] = complex_pairs(lines.table(layout.count, 4)[0])
+        if lines.peek() is None:
+            break
+    else:
+        raise lines.error(f"the cuts are over the limit of {_MAX_CUTS:,} in one file")
+    lines.finish()
+    first, last = len(sets[0][1]), len(sets[-1][1])
+    if last < first:
+        raise lines.error(f"the last set has {last} cuts and the first has {first}; the file is truncated")
+    return [_field(*entry) for entry in sets]
+
+
+def write_cut(path: Path, pattern: Pattern, port: str, theta_step_deg: float | None = None) -> None:
+    """Port "v" or "h" as Ludwig-3 polar cuts, one for each phi of the pattern.
+
+    A cut has even steps: by default the pattern's smallest, but not under 0.05°.
+    """
+    edge_deg = pattern.theta_deg[-1]
+    step_deg = theta_step_deg or max(np.diff(pattern.theta_deg).min(), 0.05)
+    theta_deg = np.linspace(0, edge_deg, round(edge_deg / step_deg) + 1)
+    g = pattern.at(theta_deg[:, None], pattern.phi_deg)[PORT_TERMS[port]]
+    with path.open("w", encoding="ascii", newline="\n") as stream:
+        for phi_deg, cut in zip(pattern.phi_deg, np.ascontiguousarray(g.T).view(float), strict=True):
+            stream.write(
+                f"Field data in cuts\n0.0 {theta_deg[1]:.15g} {theta_deg.size} {phi_deg:.15g} 3 1 2\n"
+            )
+            stream.write(("% .10E % .10E % .10E % .10E\n" * theta_deg.size) % tuple(cut.ravel()))
+
+
+def _header(line: str | None) -> list[float] | None:
+    values = numbers(line or "")
+    if values and len(values) == 7 and all(value.is_integer() for value in values[4:]):
+        return values
+    return None
+
+
+def _read_header(lines: Lines) -> tuple[_Layout, float]:
+    """The text line before a header may be blank, so a header is told by its own form."""
+    for _ in range(_MAX_TEXT_LINES):
+        line = lines.take(_HEADER)
+        header = _header(line)
+        if header and not _header(lines.peek()):
+            start_deg, step_deg, count, constant_deg, icomp, icut, ncomp = header
+            basis = grasp_basis(lines, int(icomp), int(ncomp))
+            if icut not in (1, 2):
+                raise lines.error(f"ICUT is {icut:g}, but a spherical cut is polar (1) or conical (2)")
+            return _Layout(start_deg, step_deg, lines.claim(count), basis, icut == 1), constant_deg
+        if len(numbers(line) or []) == 4:
+            break
+    raise lines.error(f"expected {_HEADER}, but found {excerpt(line)}")
+
+
+def _field(layout: _Layout, cuts: dict[float, Array]) -> Field:
+    along_deg = layout.start_deg + layout.step_deg * np.arange(layout.count)
+    constants_deg = np.array(list(cuts))
+    if layout.polar:
+        return Field(along_deg, constants_deg, np.stack(list(cuts.values()), axis=2)[None], layout.basis)
+    return Field(constants_deg, along_deg, np.stack(list(cuts.values()), axis=1)[None], layout.basis)

@@ -1,0 +1,45 @@
+"""HFSS far-field data (.ffd): one port, with or without frequencies."""
+
+import numpy as np
+
+from farbeam.readers.patterns.field import GAIN_PER_VOLT2, Field, complex_pairs
+from farbeam.readers.patterns.lines import Lines, excerpt, number, numbers
+from farbeam.readers.patterns.source import Source
+
+NAME = "HFSS .ffd"
+
+
+def recognises(source: Source) -> bool:
+    return [len(numbers(line) or []) for line in source.head[:2]] == [3, 3]
+
+
+def read(source: Source) -> list[Field]:
+    lines = source.lines()
+    theta = lines.values(3, "theta's start, stop and count")
+    phi = lines.values(3, "phi's start, stop and count")
+    count = _labelled(lines, "frequencies") if _comes(lines, "frequencies") else 1.0
+    if count < 1 or not count.is_integer():
+        raise lines.error(f"the number of frequencies is {count:g}")
+    lines.claim(count, theta[2], phi[2])
+    theta_deg, phi_deg = (np.linspace(start, stop, int(size)) for start, stop, size in (theta, phi))
+    fields = []
+    for _ in range(int(count)):
+        ghz = _labelled(lines, "frequency") / 1e9 if count > 1 or _comes(lines, "frequency") else None
+        values = complex_pairs(lines.table(theta_deg.size * phi_deg.size, 4)[0])
+        values = values.reshape(1, 2, theta_deg.size, phi_deg.size)
+        fields.append(Field(theta_deg, phi_deg, values, "theta_phi", "theta_phi", ghz, GAIN_PER_VOLT2))
+    lines.finish()
+    return fields
+
+
+def _comes(lines: Lines, label: str) -> bool:
+    return (lines.peek() or "").lstrip().lower().startswith(label)
+
+
+def _labelled(lines: Lines, label: str) -> float:
+    line = lines.take(f"the line '{label.title()} ...'")
+    word, *rest = line.lower().split()
+    value = number(rest[0]) if word == label and len(rest) == 1 else None
+    if value is None:
+        raise lines.error(f"expected '{label.title()}' and a number, but found {excerpt(line)}")
+    return value

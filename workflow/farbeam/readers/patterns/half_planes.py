@@ -1,0 +1,138 @@
+"""A theta-phi grid of any range as Ludwig-3 half-planes: theta rises from 0, and phi lies in [0, 360)."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from farbeam.physics.arrays import Array
+from farbeam.physics.pattern_transforms import turn_components
+from farbeam.readers.patterns.components import ludwig3_of_spherical
+from farbeam.readers.patterns.field import Field
+from farbeam.readers.text import file_error
+
+# Angles closer than this are one angle, written twice or in single precision.
+SAME_DEG = 1e-4
+_MAX_ANGLE_DEG = 720
+
+
+@dataclass(frozen=True, eq=False)
+class HalfPlanes:
+    """`values` is on (port, component, theta, phi). Phi is sorted, and may leave gaps."""
+
+    theta_deg: Array
+    phi_deg: Array
+    values: Array
+
+
+def distinct(angle_deg: Array) -> Array:
+    """Indices that sort the angles, with the first of each group of equal ones."""
+    order = np.argsort(angle_deg, kind="stable")
+    starts = np.flatnonzero(np.diff(angle_deg[order], prepend=-np.inf) > SAME_DEG)
+    return np.minimum.reduceat(order, starts)
+
+
+def wrapped_deg(phi_deg: Array) -> Array:
+    phi_deg = phi_deg % 360
+    return np.where((phi_deg < SAME_DEG) | (phi_deg > 360 - SAME_DEG), 0.0, phi_deg)
+
+
+def gaps_deg(phi_deg: Array) -> Array:
+    """The step from each sorted phi to the next, round the circle."""
+    return np.diff(phi_deg, append=phi_deg[0] + 360)
+
+
+def sorted_planes(theta_deg: Array, phi_deg: Array, values: Array) -> HalfPlanes:
+    phi_deg = wrapped_deg(phi_deg)
+    keep = distinct(phi_deg)
+    return HalfPlanes(theta_deg, phi_deg[keep], values[..., keep])
+
+
+def half_planes(path: Path, field: Field) -> HalfPlanes:
+    if max(np.abs(field.rows).max(), np.abs(field.columns).max()) > _MAX_ANGLE_DEG:
+        raise file_error(path, f"theta or phi goes beyond ±{_MAX_ANGLE_DEG}°")
+    theta_deg = np.where(np.abs(field.rows) > 180 + SAME_DEG, (field.rows + 180) % 360 - 180, field.rows)
+    for exact_deg in (-180.0, 0.0, 180.0):
+        theta_deg[np.abs(theta_deg - exact_deg) < SAME_DEG] = exact_deg
+    rows = distinct(theta_deg)
+    theta_deg, values, phi_deg = theta_deg[rows], field.values[:, :, rows], field.columns
+    if field.basis == "theta_phi":
+        values = ludwig3_of_spherical(values, phi_deg)
+    pole = _stated_pole(field, values[:, :, theta_deg == 0])
+    # A point that is left out ends the cone that the file covers.
+    complete = np.isfinite(values).all(axis=(0, 1, 3))
+    keep = (theta_deg != 0) & (
+        np.abs(theta_deg) < np.abs(theta_deg[~complete & (theta_deg != 0)]).min(initial=999)
+    )
+    written_pole = values[:, :, (theta_deg == 0) & complete]
+    theta_deg, values = theta_deg[keep], values[:, :, keep]
+    if max((theta_deg > 0).sum(), (theta_deg < 0).sum()) < 2:
+        raise file_error(path, "fewer than two values of theta beside the boresight are complete in phi")
+    if field.basis == "theta_phi" and _sign_jumps_at_pole(theta_deg, values):
+        values[:, :, theta_deg < 0] *= -1
+    planes = _folded(theta_deg, phi_deg, values)
+    if pole is None:
+        pole = _extrapolated_pole(path, planes)
+    pole = np.broadcast_to(pole[:, :, None, None], (*pole.shape, 1, planes.phi_deg.size))
+    if field.verbatim and written_pole.size and theta_deg[0] > 0:
+        pole = sorted_planes(theta_deg, phi_deg, written_pole).values
+    values = np.concatenate([pole, planes.values], axis=2)
+    if field.basis == "theta_phi" and planes.theta_deg[-1] == 180 and planes.phi_deg[0] == 0:
+        # The basis is as erratic behind the antenna as in front. There Ludwig-3 turns twice with phi.
+        values[:, :, -1] = [turn_components(port[:, -1, :1], 2 * planes.phi_deg) for port in values]
+    return HalfPlanes(np.append(0.0, planes.theta_deg), planes.phi_deg, values)
+
+
+def _stated_pole(field: Field, row: Array) -> Array | None:
+    """The sample at phi = 0, since some programs write every theta/phi sample there in that basis."""
+    if not row.size:
+        return None
+    usable = np.isfinite(row).all(axis=(0, 1, 2))
+    at_zero = usable & (wrapped_deg(field.columns) == 0)
+    if at_zero.any() or (usable.any() and field.basis == "ludwig3"):
+        return row[:, :, 0, (at_zero if at_zero.any() else usable).argmax()]
+    return None
+
+
+def _extrapolated_pole(path: Path, planes: HalfPlanes) -> Array:
+    """A ring's mean is an even function of theta, so a polynomial in theta² carries it inward."""
+    theta_deg = planes.theta_deg[:3]
+    if theta_deg[0] > 1.01 * (theta_deg[1] - theta_deg[0]):
+        cause = f"theta starts at {theta_deg[0]:g}°; export a grid that includes the z axis, theta = 0"
+        raise file_error(path, cause)
+    weights = np.linalg.inv(np.vander((theta_deg / theta_deg[0]) ** 2, increasing=True))[0]
+    return planes.values[:, :, :3].mean(axis=3) @ weights
+
+
+def _sign_jumps_at_pole(theta_deg: Array, values: Array) -> bool:
+    """Whether the two sides of the cuts meet, in value and slope, only with one side's sign changed."""
+    ahead = int((theta_deg < 0).sum())
+    if min(ahead, theta_deg.size - ahead) < 2:
+        return False
+    lines = []
+    for near, far in ((ahead, ahead + 1), (ahead - 1, ahead - 2)):
+        slope = (values[:, :, far] - values[:, :, near]) / (theta_deg[far] - theta_deg[near])
+        lines.append(np.stack([values[:, :, near] - slope * theta_deg[near], slope * theta_deg[ahead]]))
+    return bool(np.vdot(*lines).real < 0)
+
+
+def _folded(theta_deg: Array, phi_deg: Array, values: Array) -> HalfPlanes:
+    """(−θ, φ) is the direction (θ, φ + 180°), with the same Ludwig-3 components."""
+    if theta_deg[0] == -180 and 0 < 180 - theta_deg[-1] < 1.5 * (theta_deg[-1] - theta_deg[-2]):
+        theta_deg, values = np.append(theta_deg, 180.0), np.concatenate([values, values[:, :, :1]], axis=2)
+    elif theta_deg[-1] == 180 and 0 < 180 + theta_deg[0] < 1.5 * (theta_deg[1] - theta_deg[0]):
+        theta_deg, values = np.append(-180.0, theta_deg), np.concatenate([values[:, :, -1:], values], axis=2)
+    if -theta_deg[0] > theta_deg[-1] + SAME_DEG:
+        theta_deg, phi_deg, values = -theta_deg[::-1], phi_deg + 180, values[:, :, ::-1]
+    ahead = theta_deg > 0
+    front = sorted_planes(theta_deg[ahead], phi_deg, values[:, :, ahead])
+    both = theta_deg[ahead][theta_deg[ahead] <= SAME_DEG - theta_deg[0]]
+    gaps = gaps_deg(front.phi_deg)
+    if both.size < 2 or (gaps.size > 2 and gaps.max() < 1.5 * np.median(gaps)):
+        return front
+    behind = values[:, :, ~ahead][:, :, ::-1]
+    if behind.shape[2] != both.size or np.abs(theta_deg[~ahead][::-1] + both).max() > SAME_DEG:
+        behind = make_interp_spline(theta_deg, values, k=min(3, theta_deg.size - 1), axis=2)(-both)
+    sides = np.concatenate([values[:, :, ahead][:, :, : both.size], behind], axis=3)
+    return sorted_planes(both, np.append(phi_deg, phi_deg + 180), sides)

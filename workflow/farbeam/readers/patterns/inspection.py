@@ -1,0 +1,131 @@
+"""One file, read to be looked at. Where a study must be told, this assumes, and says what it assumed."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from farbeam.errors import FarbeamError
+from farbeam.physics.pattern import Pattern
+from farbeam.physics.pattern_merit import PortMerit, peak_direction_deg, port_merits
+from farbeam.physics.pattern_transforms import angles_deg, rotated, with_second_port
+from farbeam.readers.patterns import checks
+from farbeam.readers.patterns.components import circular_of_linear, ellipse_deg, likely_circular_basis
+from farbeam.readers.patterns.field import Field
+from farbeam.readers.patterns.options import CircularBasis, Options, Symmetry
+from farbeam.readers.patterns.planar import strongest_ray
+from farbeam.readers.patterns.registry import read_fields
+from farbeam.readers.patterns.regrid import MAX_DEPARTURE, FilePorts, regrid
+from farbeam.readers.patterns.sets import choose_set, describe_sets
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    format_name: str
+    frequencies_ghz: tuple[float | None, ...]
+    """One entry for each set in the file."""
+    set_index: int
+    pattern: Pattern
+    """Calibrated. Only the ports in `merits` are the file's; a circular port is V, as co- and cross-hand."""
+    merits: dict[str, PortMerit]
+    power_over_4pi: dict[str, float]
+    """Each port's gain as written, integrated: 1 for a whole pattern that is normalised to directivity."""
+    assumptions: tuple[str, ...]
+    findings: tuple[str, ...]
+    """What a study would warn of or refuse."""
+
+
+def inspect_pattern(
+    path: Path,
+    frequency_ghz: float | None = None,
+    set_index: int | None = None,
+    symmetry: Symmetry | None = None,
+    circular_basis: CircularBasis | None = None,
+) -> Inspection:
+    format_name, fields = read_fields(path)
+    assumptions: list[str] = []
+    if frequency_ghz is None and set_index is None and len(fields) > 1:
+        set_index = 0
+        assumptions.append(f"The file holds {describe_sets(fields)}. Set 0 is shown.")
+    index = choose_set(path, fields, Options(frequency_ghz, set_index), None)
+    field = fields[index]
+    if field.basis == "circular" and circular_basis is None:
+        circular_basis = likely_circular_basis(field) or "theta_phi"
+        assumptions.append(f"Left and right are taken to be on `circular_basis: {circular_basis}`.")
+    options = Options(symmetry=symmetry or "none", circular_basis=circular_basis)
+    try:
+        ports = regrid(path, field, options)
+    except FarbeamError:
+        rescued = None if symmetry else _rescued(path, field, options, assumptions)
+        if rescued is None:
+            raise
+        ports = rescued
+    pattern, names = ports.pattern.calibrated(), "vh"
+    findings = [
+        *checks.check_sampling(ports, accepted=False),
+        *checks.check_coverage(str(path), pattern, accepted=False, verbatim=ports.verbatim),
+        *checks.check_pointing(str(path), pattern),
+    ]
+    if ports.count == 1:
+        pattern, names = _placed(pattern, assumptions)
+    else:
+        findings += checks.check_polarisation((str(path), str(path)), pattern)
+    merits = port_merits(pattern)
+    powers = zip(names, ports.pattern.port_powers().tolist(), ports.gain_factors.tolist(), strict=False)
+    return Inspection(
+        format_name=format_name,
+        frequencies_ghz=tuple(field.frequency_ghz for field in fields),
+        set_index=index,
+        pattern=pattern,
+        merits={name: merits[name] for name in names},
+        power_over_4pi={name: power * factor for name, power, factor in powers},
+        assumptions=tuple(assumptions),
+        findings=(*ports.caveats, *(finding.message for finding in findings)),
+    )
+
+
+def _rescued(path: Path, field: Field, options: Options, assumptions: list[str]) -> FilePorts | None:
+    """A window shown about its strongest sample, or cuts completed by the least symmetry that they obey."""
+    if field.grid != "theta_phi":
+        theta_deg, phi_deg = map(float, angles_deg(strongest_ray(field)))
+        assumptions.append(f"The grid is shown about its peak at theta {theta_deg:.3g}°, phi {phi_deg:.3g}°.")
+        return regrid(path, field, options, (theta_deg, phi_deg))
+    candidates: list[tuple[Symmetry, FilePorts]] = []
+    for symmetry in ("xz", "yz", "quadrant", "revolution"):
+        try:
+            candidates.append((symmetry, regrid(path, field, replace(options, symmetry=symmetry))))
+        except FarbeamError:
+            continue
+    if not candidates:
+        return None
+    name, ports = min(
+        candidates, key=lambda c: (max(c[1].symmetry_departure, MAX_DEPARTURE), c[1].phi_step_deg > 45)
+    )
+    assumptions.append(f"The cuts do not go round the circle, so `symmetry: {name}` is assumed.")
+    return ports
+
+
+def _placed(pattern: Pattern, assumptions: list[str]) -> tuple[Pattern, str]:
+    """A lone port in the place, V or H, where its co-polar component is the stronger one."""
+    tilt_deg, ellipticity_deg = ellipse_deg(pattern.at(*peak_direction_deg(pattern))[:2])
+    name = "h" if abs(tilt_deg) > 90 - checks.TILTED_DEG else "v"
+    if abs(ellipticity_deg) > 22.5:
+        name, hand = "v", "left" if ellipticity_deg > 0 else "right"
+        hands = circular_of_linear(*pattern.g[:2])
+        pattern = replace(pattern, g=hands[::-1] if hand == "left" else hands)
+        assumptions.append(
+            f"The file's one port is {hand}-hand circular. It is shown as V, with that hand as co-polar; "
+            "a study needs linear ports."
+        )
+    elif name == "v" and abs(tilt_deg) > checks.TILTED_DEG:
+        pattern = rotated(pattern, -tilt_deg)
+        assumptions.append(
+            f"The file's one port is slanted. It is shown as V, with `rotate_deg: {-tilt_deg:.1f}`."
+        )
+    else:
+        axis = "x" if name == "v" else "y"
+        assumptions.append(
+            f"The file's one port is polarised along {axis}, so it is shown as {name.upper()}."
+        )
+    both = replace(pattern, g=np.concatenate([pattern.g[:2]] * 2))
+    return with_second_port(both, name, "same_beam").calibrated(), name

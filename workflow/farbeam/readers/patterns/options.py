@@ -1,0 +1,24 @@
+"""The choices that turn files into a pattern. `FilePattern` documents each under the same name."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from farbeam.physics.pattern_transforms import SecondPort
+
+Symmetry = Literal["none", "xz", "yz", "quadrant", "revolution"]
+CircularBasis = Literal["theta_phi", "ludwig3"]
+
+
+@dataclass(frozen=True)
+class Options:
+    frequency_ghz: float | None = None
+    set_index: int | None = None
+    h_set_index: int | None = None
+    symmetry: Symmetry = "none"
+    circular_basis: CircularBasis | None = None
+    recentre: bool = False
+    rotate_deg: float = 0.0
+    rotate_h_deg: float = 0.0
+    second_port: SecondPort | None = None
+    accept_partial_coverage: bool = False
+    accept_coarse_grid: bool = False

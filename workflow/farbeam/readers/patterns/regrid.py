@@ -1,0 +1,140 @@
+"""One set of one file as a `Pattern` in the file's own frame, with what is known of its sampling."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from farbeam.physics.arrays import Array
+from farbeam.physics.pattern import Pattern
+from farbeam.physics.pattern_transforms import turn_components
+from farbeam.readers.patterns import planar
+from farbeam.readers.patterns.components import with_linear_basis
+from farbeam.readers.patterns.field import Field
+from farbeam.readers.patterns.half_planes import HalfPlanes, distinct, gaps_deg, half_planes
+from farbeam.readers.patterns.options import Options
+from farbeam.readers.patterns.symmetry import completed
+from farbeam.readers.patterns.thinning import MAX_KEPT_DIRECTIONS, thinned
+from farbeam.readers.text import file_error
+
+MAX_DEPARTURE = 0.01
+_MIN_COLUMNS = 72
+
+
+@dataclass(frozen=True, eq=False)
+class FilePorts:
+    """Of a file with one port, `pattern` has that port first, and the same beam turned by 90° second."""
+
+    path: Path
+    pattern: Pattern
+    count: int
+    gain_factors: Array
+    """Turn each port's |g|² back into the gain that the file states."""
+    planar_step_deg: float
+    phi_step_deg: float
+    phi_roughness: float
+    """The amplitude of the fastest variation that the steps in phi can hold, relative to the peak."""
+    symmetry_departure: float
+    verbatim: bool
+    caveats: tuple[str, ...]
+
+
+def regrid(path: Path, field: Field, options: Options, axis_deg: tuple[float, float] = (0, 0)) -> FilePorts:
+    """`axis_deg` is the theta and phi about which a grid that is not in theta and phi is resampled."""
+    field = thinned(field)
+    if field.rows.size * max(field.columns.size, _MIN_COLUMNS) > MAX_KEPT_DIRECTIONS:
+        cause = (
+            f"over {MAX_KEPT_DIRECTIONS:,} directions are left after thinning; export a coarser, even grid"
+        )
+        raise file_error(path, cause)
+    peaks = _peaks(path, field.values)
+    # Powers of two scale exactly, and keep squares far from overflow.
+    scales = 2.0 ** np.round(np.log2(peaks))
+    field = replace(field, values=field.values / scales[:, None, None, None])
+    field = with_linear_basis(path, field, options.circular_basis)
+    caveats = [field.caveat] if field.caveat else []
+    is_planar = field.grid != "theta_phi"
+    if is_planar and options.symmetry != "none":
+        raise file_error(path, "`symmetry` applies only to cuts and grids in theta and phi")
+    planes = planar.planar_half_planes(path, field, axis_deg) if is_planar else half_planes(path, field)
+    if (_peaks(path, planes.values) < 1e-6 * peaks / scales).any():
+        raise file_error(path, "the field is zero wherever the grid is complete in phi")
+    planes, departure = completed(path, planes, options.symmetry)
+    if departure > MAX_DEPARTURE:
+        caveats.append(
+            f"the file's own samples depart from `symmetry: {options.symmetry}` by "
+            f"{20 * np.log10(departure):.0f} dB of the peak; check that the antenna has that symmetry"
+        )
+    gaps = gaps_deg(planes.phi_deg)
+    if not is_planar and options.symmetry != "revolution":
+        _require_full_circle(path, field, planes, options)
+    if gaps.max() > 1.5 * np.median(gaps):
+        caveats.append(f"phi is uneven, and {_widest_gap(planes)} is interpolated")
+    values, roughness = _even_in_phi(planes, field.verbatim)
+    ports = [*values, turn_components(values[0], 90.0)][:2]
+    phi_deg = np.linspace(0, 360, values.shape[3], endpoint=False)
+    return FilePorts(
+        path=path,
+        pattern=Pattern(planes.theta_deg, phi_deg, np.concatenate(ports)),
+        count=len(values),
+        gain_factors=np.array([field.gain_factor * float(scale) * float(scale) for scale in scales]),
+        planar_step_deg=planar.step_deg(field) if is_planar else 0.0,
+        phi_step_deg=float(gaps.max()),
+        phi_roughness=0.0 if is_planar else roughness,
+        symmetry_departure=departure,
+        verbatim=field.verbatim,
+        caveats=tuple(f"{path}: {caveat}" for caveat in caveats),
+    )
+
+
+def _peaks(path: Path, values: Array) -> Array:
+    peaks = np.nan_to_num(np.abs(values)).max(axis=(1, 2, 3)).astype(float)
+    if peaks.min() < 1e-100:
+        port = f"the {'VH'[peaks.argmin()]} port" if peaks.size > 1 else "the field"
+        raise file_error(path, f"{port} is zero everywhere")
+    return peaks
+
+
+def _widest_gap(planes: HalfPlanes) -> str:
+    gaps = gaps_deg(planes.phi_deg)
+    start_deg = planes.phi_deg[gaps.argmax()]
+    return f"the gap from {start_deg:g}° to {start_deg + gaps.max():g}°"
+
+
+def _require_full_circle(path: Path, field: Field, planes: HalfPlanes, options: Options) -> None:
+    """A gap wider than any between the file's own cuts is a part of the circle that it does not cover."""
+    steps_deg = np.diff(field.columns[distinct(field.columns)])
+    if gaps_deg(planes.phi_deg).max() <= min(1.5 * steps_deg.max(initial=0.0), 120):
+        return
+    mend = (
+        "declare the antenna's `symmetry` (xz, yz, quadrant or revolution)"
+        if options.symmetry == "none"
+        else f"`symmetry: {options.symmetry}` does not fill it, so declare a higher one"
+    )
+    cause = f"phi does not go round the circle, leaving {_widest_gap(planes)}"
+    raise file_error(path, f"{cause}; unless the file is truncated, {mend} or export every cut")
+
+
+def _even_in_phi(planes: HalfPlanes, verbatim: bool) -> tuple[Array, float]:
+    """Values at even steps from phi = 0, and their roughness."""
+    values, count = planes.values, planes.phi_deg.size
+    step_deg = 360 / count
+    if np.abs(planes.phi_deg - step_deg * np.arange(count)).max() > max(1e-3, 1e-4 * step_deg):
+        closed_deg = np.append(planes.phi_deg, planes.phi_deg[0] + 360)
+        closed = np.concatenate([values, values[..., :1]], axis=3)
+        count = 4 * -(-count // 4)
+        spline = CubicSpline(closed_deg, closed, axis=3, bc_type="periodic")
+        values = spline(np.linspace(0, 360, count, endpoint=False))
+    spectrum = np.fft.fft(values, axis=3) / count
+    orders = np.fft.fftfreq(count, 1 / count)
+    fastest = np.abs(orders) >= max(7 * (count // 2) / 8, 1)
+    roughness = float(np.abs(spectrum[..., fastest]).sum(axis=3).max() / np.abs(values).max())
+    if count >= _MIN_COLUMNS or verbatim:
+        return values, roughness
+    # A Fourier series is exact for the low azimuthal orders of a beam, where a spline on few cuts is not.
+    phi_rad = np.linspace(0, 2 * np.pi, count * -(-_MIN_COLUMNS // count), endpoint=False)
+    waves = np.exp(1j * orders[:, None] * phi_rad)
+    if count % 2 == 0:
+        waves[count // 2] = waves[count // 2].real
+    return spectrum @ waves, roughness
