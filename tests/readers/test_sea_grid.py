@@ -195,3 +195,13 @@ def test_damaged_files_raise_only_our_error(tmp_path_factory, file_format, data)
         assert np.isfinite(read_sea_field(path, "sst").at(np.array([-90, 0, 45]), 100)).all()
     except FarbeamError as error:
         assert path.name in str(error)
+
+
+def test_damage_that_makes_hdf5_spin_is_refused(path, monkeypatch):
+    monkeypatch.setattr("farbeam.readers.trial.MAX_CPU_S", 0.3)
+    content = write_sea_grid(path, sea).read_bytes()
+    # An object of no size in the global heap, which the library never steps past.
+    first_object = content.index(b"GCOL") + 16
+    path.write_bytes(content[:first_object] + bytes(16) + content[first_object + 16 :])
+    with pytest.raises(FarbeamError, match="damaged"):
+        read_sea_field(path, "sst")

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from farbeam.readers.text import file_error, is_compressed, read_bytes, require_file
+from farbeam.readers.trial import survives
 
 # Only one map is read from the file, which may hold years of them.
 MAX_BYTES = 2**36
 # The library reads ahead, past the end of a small classic file that is held in memory.
 _READ_AHEAD_BYTES = 8192
+_UNREADABLE = "is not a NetCDF file, or is truncated or damaged"
 
 
 @contextmanager
@@ -27,6 +29,16 @@ def open_netcdf(path: Path) -> Iterator[Any]:
     size = path.stat().st_size if content is None else len(content)
     if content and content.startswith(b"CDF"):
         content += bytes(_READ_AHEAD_BYTES)
+
+    def read_metadata() -> None:
+        with netCDF4.Dataset(path.absolute(), memory=content) as dataset:
+            for group in (dataset, *dataset.groups.values()):
+                group.ncattrs()
+                for variable in group.variables.values():
+                    variable.ncattrs()
+
+    if not survives(read_metadata):
+        raise file_error(path, _UNREADABLE)
     try:
         with netCDF4.Dataset(path.absolute(), memory=content) as dataset:
             # The library reads zeros past the end of a classic file.
@@ -35,7 +47,7 @@ def open_netcdf(path: Path) -> Iterator[Any]:
             yield dataset
     except (OSError, RuntimeError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise file_error(path, f"is not a NetCDF file, or is truncated or damaged ({cause})") from None
+        raise file_error(path, f"{_UNREADABLE} ({cause})") from None
 
 
 def text_attribute(variable: Any, name: str) -> str:
