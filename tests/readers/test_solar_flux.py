@@ -81,7 +81,8 @@ def test_saved_forms(read, layout, form):
 
 def test_a_european_spreadsheet(read):
     text = 'Flux;\n"Date";"F10.7_OBS_CENTER81"\n13.01.2020;70,5\n;\n14.01.2020;"171,5"\n'
-    assert rows(read(text)) == OBSERVED[:2]
+    with pytest.warns(FarbeamWarning, match="2 rows have no F10.7_DATA_TYPE"):
+        assert rows(read(text)) == OBSERVED[:2]
 
 
 @pytest.mark.parametrize(
@@ -103,6 +104,7 @@ def test_faults_are_named(read, layout, old, new, cause):
         read(TABLES[layout].replace(old, new))
 
 
+@pytest.mark.filterwarnings("ignore::farbeam.errors.FarbeamWarning")
 @given(damaged(TABLES["fixed"].encode()) | damaged(TABLES["csv"].encode()))
 def test_damaged_tables_raise_only_our_error(read, content):
     try:

@@ -152,7 +152,7 @@ def _fields(text: str) -> Array:
 
 def _header(path: Path, lines: list[str]) -> list[str]:
     lines = lines[:_MAX_HEADER_LINES]
-    if not find_record(path, lines, "IONEX VERSION / TYPE"):
+    if not any("IONEX VERSION / TYPE" in line for line in lines):
         raise file_error(path, "is not an IONEX file: it has no IONEX VERSION / TYPE line")
     return lines[: need_record(path, lines, "END OF HEADER").line]
 

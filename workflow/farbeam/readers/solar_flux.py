@@ -22,6 +22,7 @@ _HALF_WINDOW = np.timedelta64(40, "D")
 # Monthly predictions start up to two months after the daily ones end.
 _LONGEST_PREDICTION_STEP = np.timedelta64(62, "D")
 _MEAN_COLUMN = "F10.7_OBS_CENTER81"
+_KIND_COLUMN = "F10.7_DATA_TYPE"
 # The adjusted flux, its optional flag, then five fluxes: a line that lost its end does not match.
 _FIXED_ROW = re.compile(
     r"(\d{4}) (\d\d?) (\d\d?) .* \d+\.\d (?:\d )?\d+\.\d \d+\.\d \d+\.\d (\d+\.\d) \d+\.\d", re.ASCII
@@ -128,6 +129,7 @@ def _is_csv_header(line: str) -> bool:
 
 def _csv_rows(path: Path, lines: list[str], header: int) -> Iterator[_Row]:
     reader = csv.reader(lines[header:], delimiter=max(",;\t", key=lines[header].count), skipinitialspace=True)
+    unmarked = 0
     try:
         names = [name.strip().upper() for name in next(reader)]
         if not {"DATE", _MEAN_COLUMN} <= set(names):
@@ -140,10 +142,14 @@ def _csv_rows(path: Path, lines: list[str], header: int) -> Iterator[_Row]:
             if len(cells) < width or any(cells[len(names) :]):
                 raise file_error(path, f"has {len(cells)} fields where the header has {width}", number)
             row = dict(zip(names, cells, strict=False))
-            predicted = row.get("F10.7_DATA_TYPE", "").upper().startswith("PR")
+            kind = row.get(_KIND_COLUMN, "").upper()
+            unmarked += not kind
+            predicted = kind.startswith("PR")
             yield _date(path, number, row["DATE"]), _flux(path, number, row[_MEAN_COLUMN]), predicted
     except csv.Error as error:
         raise file_error(path, f"is not valid CSV ({error})", header + reader.line_num) from None
+    if unmarked:
+        warn(f"{path}: {unmarked:,} rows have no {_KIND_COLUMN}, and are taken as observed, not predicted")
 
 
 def _date(path: Path, number: int, text: str) -> datetime.date:
