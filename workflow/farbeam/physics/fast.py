@@ -1,0 +1,97 @@
+"""The fast integrator: the scene on a few nodes, times each beam's weights."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from farbeam.errors import FarbeamError
+from farbeam.physics.antenna import Footprints
+from farbeam.physics.arrays import Array, blocks
+from farbeam.physics.disk import DiskGrid
+from farbeam.physics.faraday import Faraday
+from farbeam.physics.interpolation import CircleAxis, lagrange_basis
+from farbeam.physics.pointing import Mount, Track
+from farbeam.physics.surface import Surface
+from farbeam.physics.weights import Weights
+
+_NODES_PER_BLOCK = 30_000
+
+
+def node_angles_deg(track: Track, grid: DiskGrid, faraday: Faraday) -> Array:
+    """The Faraday angle on (time, spoke, ring). Single precision keeps it to a microdegree."""
+    angles_deg = np.empty((len(track), *grid.shape), dtype=np.float32)
+    for block in blocks(len(track), _NODES_PER_BLOCK // grid.size):
+        angles_deg[block] = faraday.angle_deg(grid.cast(track[block]).rays).reshape(-1, *grid.shape)
+    return angles_deg
+
+
+def integrate_fast(
+    track: Track,
+    beams: Sequence[tuple[Mount, Weights]],
+    surface: Surface,
+    faraday: Faraday | tuple[DiskGrid, Array],
+    whole_sphere: bool = False,
+) -> list[Footprints]:
+    """Footprints of beams whose weights share one grid.
+
+    `faraday` is a grid with its `node_angles_deg`, or the model itself where it is too rough for those.
+    """
+    grid, limb_sines = beams[0][1].grid, beams[0][1].limb_sines
+    values = np.stack([weights.values for _, weights in beams], axis=-1)
+    tilts_rad = np.stack([mount.boresight_tilt_rad(track) for mount, _ in beams], axis=1)
+    i_weights, t4_weights, polarised_weights = values[0].copy(), values[3].copy(), values[1] - 1j * values[2]
+    if not isinstance(faraday, Faraday):
+        spoke_basis, ring_basis = faraday[0].bases(grid)
+    # On (time, integral, antenna Stokes, case, beam).
+    integrals = np.zeros((len(track), 4, *values.shape[-3:]))
+    for block in blocks(len(track), _NODES_PER_BLOCK // grid.size):
+        rays, limb_sine, level_h = grid.cast(track[block])
+        _require_inside(limb_sine, limb_sines)
+        if isinstance(faraday, Faraday):
+            angle_deg = faraday.angle_deg(rays)
+        else:
+            angle_deg = (spoke_basis @ faraday[1][block] @ ring_basis.T).reshape(rays.time.size, -1)
+        (tv, th, t3, t4), land = surface.emission(rays)
+        # The tilt is under a milliradian, so two terms of its exponential are exact enough.
+        tilt_rad = rays.tilt_rad(level_h)
+        unrotated = (tv - th + 1j * t3) * (1 - 2 * tilt_rad**2 + 2j * tilt_rad)
+        rotated = unrotated * np.exp(-2j * np.radians(angle_deg))
+        shares = (
+            lagrange_basis(limb_sines, limb_sine),
+            CircleAxis(values.shape[4]).basis(track.scan_rad[block]),
+        )
+
+        polarised = _weighted_sums([rotated, unrotated], polarised_weights, *shares)
+        # Each beam's x follows the ground's v at its boresight, which the weights cannot know.
+        integrals[block, :2] = (polarised * np.exp(-2j * tilts_rad[block])[:, None, None, None]).real
+        unpolarised = _weighted_sums([tv + th, np.full_like(tv, 2.0), 2 * land], i_weights, *shares)
+        integrals[block] += unpolarised[:, [0, 0, 1, 2]]
+        if t4.any():
+            integrals[block, :2] += _weighted_sums([t4], t4_weights, *shares)
+    return [
+        Footprints.from_integrals(
+            scene, unrotated, disk, land, weights.sphere_response if whole_sphere else None
+        )
+        for (_, weights), (scene, unrotated, disk, land) in zip(
+            beams, integrals.transpose(4, 1, 2, 3, 0), strict=True
+        )
+    ]
+
+
+def _weighted_sums(scenes: list[Array], weights: Array, limb_shares: Array, scan_shares: Array) -> Array:
+    """On (time, scene, ...): each spoke takes the weights of its own limb, at the time's scan angle."""
+    spokes, rings, limbs, scans, *outputs = weights.shape
+    times = len(scan_shares)
+    by_spoke = np.stack(scenes, axis=1).reshape(-1, spokes, rings).swapaxes(0, 1)
+    sums = (by_spoke @ weights.reshape(spokes, rings, -1)).view(float)
+    sums = sums.reshape(spokes, times, len(scenes), limbs * scans, -1)
+    shares = (limb_shares[..., None] * scan_shares[:, None, None]).reshape(times, spokes, -1)
+    total = np.einsum("stckx,tsk->tcx", sums, shares, order="C")
+    return total.view(weights.dtype).reshape(times, len(scenes), *outputs)
+
+
+def _require_inside(limb_sine: Array, nodes: Array) -> None:
+    # Chebyshev nodes stop short of their interval's ends by this factor.
+    half_span = (nodes[-1] - nodes[0]) / 2 / np.cos(np.pi / (2 * nodes.size))
+    if np.abs(limb_sine - nodes.mean()).max() > half_span:
+        raise FarbeamError("the orbit leaves the altitudes for which the pattern was resampled")
