@@ -1,11 +1,12 @@
 """What every part of a study shares: strict keys, and paths relative to the study file."""
 
+import difflib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 
 
 class Settings(BaseModel):
@@ -14,6 +15,20 @@ class Settings(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(
+                    f"unknown key '{key}'; the nearest known key is '{nearest(key, cls.model_fields)}'"
+                )
+        return given
+
+
+def nearest(word: Any, known: Iterable[str]) -> str:
+    return difflib.get_close_matches(str(word).lower(), list(known), n=1, cutoff=0)[0]
 
 
 def _beside_study(value: Any, info: ValidationInfo) -> Path:

@@ -1,0 +1,78 @@
+"""From a study file to a Study, or to one clear message."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from farbeam.errors import FarbeamError
+from farbeam.study.model import Study
+from farbeam.study.yaml_text import read_yaml
+
+_CHOICE_KEYS = {"model", "preset", "faraday", "normalise", "integrator", "permittivity", "pattern_cases"}
+
+Part = TypeVar("Part")
+
+
+def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read a study file. `overrides` are merged into it, key by key."""
+    given = read_yaml(path)
+    if not isinstance(given, dict):
+        raise FarbeamError(f"{path}: a study is a set of keys, among them name, instrument and scenarios")
+    return parse_study(merged(given, overrides or {}), path.absolute().parent, str(path))
+
+
+def parse_study(given: Mapping[str, Any], folder: Path, source: str) -> Study:
+    """`folder` anchors relative paths, and `source` opens each message."""
+    return parse_part(TypeAdapter(Study), given, folder, source)
+
+
+def parse_part(kind: TypeAdapter[Part], given: Mapping[str, Any], folder: Path, source: str) -> Part:
+    plain = _choices_in_lower_case(given)
+    try:
+        return kind.validate_python(plain, context={"folder": folder})
+    except ValidationError as error:
+        raise FarbeamError(f"{source}: {_explain(error.errors()[0], plain)}") from None
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(base)
+    for key, value in changes.items():
+        both_nest = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both_nest else value
+    return result
+
+
+def _choices_in_lower_case(value: Any, key: Any = None) -> Any:
+    if isinstance(value, Mapping):
+        return {each: _choices_in_lower_case(item, each) for each, item in value.items()}
+    if isinstance(value, list):
+        return [_choices_in_lower_case(item, key) for item in value]
+    return value.lower() if key in _CHOICE_KEYS and isinstance(value, str) else value
+
+
+def _explain(problem: ErrorDetails, given: Any) -> str:
+    keys = []
+    for step in problem["loc"]:
+        # Pydantic puts the chosen model's name into the path; the user wrote no such key.
+        if step == "[key]" or (isinstance(given, dict) and given.get("model") == step):
+            continue
+        keys.append(str(step))
+        given = given.get(step) if isinstance(given, dict) else None
+    context = problem.get("ctx", {})
+    match problem["type"]:
+        case "value_error":
+            cause = str(context["error"])
+        case "missing":
+            cause = "this key is required"
+        case "union_tag_invalid":
+            cause = f"model '{context['tag']}' is not one of {context['expected_tags']}"
+        case "union_tag_not_found":
+            cause = "the key 'model' is required"
+        case "model_type" | "dict_type" | "model_attributes_type":
+            cause = f"must be a set of keys, not {problem['input']!r:.60}"
+        case _:
+            cause = f"{problem['msg'].replace('Input should', 'must')}; got {problem['input']!r:.60}"
+    return f"{'.'.join(keys)}: {cause}" if keys else cause

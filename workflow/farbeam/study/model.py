@@ -1,0 +1,184 @@
+"""The study file's keys. docs/study.md is generated from these classes."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from farbeam.models.base import Settings
+from farbeam.models.corrections import Corrections
+from farbeam.models.ionospheres import IonosphereModel
+from farbeam.models.optics import Optics
+from farbeam.models.orbits import OrbitModel
+from farbeam.models.patterns import PatternModel
+from farbeam.models.platform import Attitude, Survey
+from farbeam.models.rotation import FaradayMethod, Rotation
+from farbeam.models.sampling import MAX_SAMPLES, Sampling, Timeline
+from farbeam.models.surface import SurfaceSettings
+from farbeam.models.values import Count, Name, UtcTime
+from farbeam.study.presets import PRESETS
+
+MAX_CHUNKS = 20_000
+MAX_SWEEP_POINTS = 1000
+
+
+class Beam(Optics):
+    """One beam, with a V and an H port."""
+
+    pattern: PatternModel
+    """Its pattern, in its own frame."""
+
+
+class Instrument(Settings):
+    """The radiometer and its orbit."""
+
+    preset: str | None = Field(None, json_schema_extra={"enum": list(PRESETS)})
+    """Start from this instrument. Each key given beside it replaces the preset's whole key."""
+    frequency_ghz: float = Field(1.413, ge=0.4, le=2)
+    """Centre frequency."""
+    spin_rpm: float = Field(0.0, ge=-120, le=120)
+    """Conical scan of all beams about the spacecraft's down axis; positive is clockwise from above."""
+    shell_height_km: float = Field(400.0, ge=100, le=1000)
+    """Height of the shell of `faraday: shell`."""
+    attitude: Attitude = Attitude()
+    """Roll, pitch and yaw offsets."""
+    orbit: OrbitModel
+    """The orbit, unless the preset gives it."""
+    beams: dict[Name, Beam] = Field(min_length=1, max_length=32)
+    """Beams by name, unless the preset gives them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_preset(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("preset") is None:
+            return given
+        if str(given["preset"]) not in PRESETS:
+            raise ValueError(f"preset '{given['preset']}' is not one of {', '.join(PRESETS)}")
+        return PRESETS[given["preset"]] | given
+
+
+class Scenario(Settings):
+    """One flight through one ionosphere."""
+
+    start: UtcTime
+    """Time of the first sample, in UTC unless it names a zone."""
+    ionosphere: IonosphereModel
+    """Where the electron content comes from."""
+    sampling: Sampling | None = None
+    """Keys that replace the study's."""
+    surface: SurfaceSettings | None = None
+    """Keys that replace the study's."""
+    faraday: FaradayMethod | None = None
+    """Replaces the study's."""
+
+
+class Figures(Settings):
+    """How figures are drawn."""
+
+    dpi: int = Field(200, ge=50, le=600)
+    """Resolution of the PNG files."""
+
+
+class Study(Settings):
+    """The top level of a study file."""
+
+    name: Name
+    """Results go to `results/<name>/`."""
+    instrument: Instrument
+    """The radiometer and its orbit."""
+    scenarios: dict[Name, Scenario] = Field(min_length=1, max_length=200)
+    """Scenarios by name."""
+    pattern_cases: list[Literal["ideal", "crosspol", "general"]] = Field(["general"], min_length=1)
+    """`general` is the pattern as it is. `crosspol` gives both ports the H port's pattern, and `ideal` its
+    co-polar part alone."""
+    sampling: Sampling = Sampling()
+    """When samples are taken."""
+    surface: SurfaceSettings = SurfaceSettings()
+    """What the antenna looks at."""
+    faraday: FaradayMethod = "midpoint"
+    """The paper's (B3), the missions' thin shell, or the path integral (B1), which needs IRI."""
+    normalise: Literal["disk", "sphere"] = "disk"
+    """Divide each port by its power over the visible disk, or over the sphere with 2.73 K beyond the limb."""
+    integrator: Literal["fast", "direct"] = "fast"
+    """`direct` is the slow, plain reference."""
+    chunk_samples: Count = Field(14400, ge=1)
+    """Samples to a job. It is lowered where memory needs that, and changes no result."""
+    corrections: Corrections = Corrections()
+    """How corrections are fitted and scored."""
+    sweep: dict[str, Annotated[list[float], Field(min_length=1)]] | None = Field(
+        None, min_length=1, max_length=2
+    )
+    """One or two numeric settings, as dotted paths in which `*` is every name, each with its values."""
+    compare_faraday_methods: list[Name] = Field([])
+    """IRI scenarios in which to set `midpoint` and `shell` beside `path`, besides those that use `path`."""
+    compare_with_paper: bool = False
+    """Write comparison.csv and Figures 1 to 9. It needs the paper's beams, cases and scenarios."""
+    figures: Figures = Figures()
+    """How figures are drawn."""
+
+    @field_validator("pattern_cases", "compare_faraday_methods", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @field_validator("pattern_cases", "compare_faraday_methods")
+    @classmethod
+    def _each_once(cls, value: list[str]) -> list[str]:
+        return list(dict.fromkeys(value))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for name in self.compare_faraday_methods:
+            if name not in self.scenarios:
+                raise ValueError(f"compare_faraday_methods: there is no scenario '{name}'")
+        for name, scenario in self.scenarios.items():
+            needs_profile = name in self.compare_faraday_methods or self.rotation(name).method == "path"
+            if needs_profile and not scenario.ionosphere.has_profile:
+                raise ValueError(
+                    f"scenarios.{name}: faraday: path needs the electron density at each height, which the "
+                    f"'{scenario.ionosphere.model}' ionosphere lacks; use iri, or midpoint or shell"
+                )
+            count = self.timeline(name).count
+            if count > MAX_SAMPLES:
+                raise ValueError(
+                    f"scenarios.{name}: sampling gives {count:,} samples; the limit is {MAX_SAMPLES:,}"
+                )
+            if self.corrections.noise and self.corrections.noise.average_samples > count:
+                raise ValueError(
+                    f"corrections.noise.average_samples: scenario '{name}' has only {count} samples"
+                )
+            if count > MAX_CHUNKS * self.chunk_samples:
+                raise ValueError(
+                    f"chunk_samples: scenario '{name}' would need more than {MAX_CHUNKS:,} chunks"
+                )
+        return self
+
+    def timeline(self, scenario: str) -> Timeline:
+        sampling = self.sampling.overridden(self.scenarios[scenario].sampling)
+        return Timeline(start=self.scenarios[scenario].start, step_s=sampling.step_s, count=sampling.count)
+
+    def surface_of(self, scenario: str) -> SurfaceSettings:
+        return self.surface.overridden(self.scenarios[scenario].surface)
+
+    def rotation(self, scenario: str) -> Rotation:
+        return Rotation(
+            frequency_ghz=self.instrument.frequency_ghz,
+            ionosphere=self.scenarios[scenario].ionosphere,
+            method=self.scenarios[scenario].faraday or self.faraday,
+            shell_height_km=self.instrument.shell_height_km,
+        )
+
+    def survey(self) -> Survey:
+        return Survey.of(self.instrument.orbit, [self.timeline(name) for name in self.scenarios])
+
+    def mapped_scenarios(self) -> list[str]:
+        """Those that last a day or more."""
+        return [name for name in self.scenarios if self.timeline(name).days > 0.999]
+
+    def method_scenarios(self) -> list[str]:
+        """Those in which the three Faraday methods are compared."""
+        return [
+            name
+            for name, scenario in self.scenarios.items()
+            if name in self.compare_faraday_methods
+            or (self.rotation(name).method == "path" and scenario.ionosphere.model != "none")
+        ]
