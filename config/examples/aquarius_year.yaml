@@ -1,0 +1,7 @@
+# A year of Aquarius, for a cluster: see docs/cluster.md. Each chunk is one repeat cycle.
+name: aquarius-year
+instrument: {preset: aquarius}
+sampling: {step_s: 6, days: 365}
+chunk_samples: 100800
+scenarios:
+  year_2014: {start: 2014-01-01T00:00:00Z, ionosphere: {model: iri}}

@@ -1,0 +1,5 @@
+name: farbeam
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12

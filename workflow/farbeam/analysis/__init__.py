@@ -1,0 +1,1 @@
+"""Statistics of stored results, taken block by block so that memory does not grow with a run."""

@@ -1,0 +1,1 @@
+"""Figures. They read result files and compute no physics."""

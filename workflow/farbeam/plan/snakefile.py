@@ -1,0 +1,118 @@
+"""What the Snakefile and its rules ask of the plan. Logic lives here, where tests reach it."""
+
+import os
+import re
+import shlex
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from farbeam.errors import FarbeamError
+from farbeam.figures.catalogue import caption_file, planned_figures
+from farbeam.plan.jobs import PlannedJob
+from farbeam.plan.resources import memory_mb, runtime_min
+from farbeam.plan.study_plan import Plan, plan_study
+from farbeam.study.check import check_study
+from farbeam.study.load import load_study
+
+# `farbeam run` names the study with this key, so that Snakemake's own YAML reader never sees the file.
+STUDY_KEY = "study_url"
+
+# Each stage's first output, under a study's or a sweep point's root.
+_OUTPUTS = {
+    "orbit": "orbit/{scenario}/{chunk}.nc",
+    "faraday": "faraday/{scenario}/{chunk}.nc",
+    "pattern": "patterns/{beam}.nc",
+    "weights": "weights/{scene}/{beam}.nc",
+    "footprints": "footprints/{scenario}/{chunk}.nc",
+    "merge": "antenna_temperature/{scenario}.nc",
+    "statistics": "statistics/{scenario}.nc",
+    "maps": "maps/{scenario}.nc",
+    "apc": "apc/apc.nc",
+    "corrections": "corrections/{scenario}.nc",
+    "faraday_methods": "faraday_methods/{scenario}.nc",
+}
+
+
+def open_study(
+    home: Path, configfiles: Sequence[Any], overrides: Mapping[str, Any], check: bool, own_python: bool
+) -> "Rules":
+    """Load the study that Snakemake was given, or else the paper's. Bad input ends the run with one line."""
+    overrides = dict(overrides)
+    try:
+        if len(configfiles) > 1:
+            raise FarbeamError("one study file describes a run, but --configfile names several")
+        path = Path(configfiles[0]) if configfiles else home / "config" / "config.yaml"
+        if url := overrides.pop(STUDY_KEY, None):
+            path = Path(unquote(url.removeprefix("file://")))
+        study = load_study(path, overrides)
+        for warning in check_study(study, str(path)) if check else ():
+            print(f"farbeam: warning: {warning}", file=sys.stderr)
+        return Rules(plan_study(study), home, own_python)
+    except FarbeamError as error:
+        print(f"farbeam: error: {error}", file=sys.stderr, flush=True)
+        # Snakemake would wrap any exception, SystemExit too, in a traceback. Nothing is locked yet.
+        os._exit(2)
+
+
+class Rules:
+    """Inputs, parameters and resources of each rule, as functions of its wildcards."""
+
+    def __init__(self, plan: Plan, home: Path, own_python: bool) -> None:
+        self.plan, self._home, self._own_python = plan, home, own_python
+        self.environment = str(home / "envs" / "environment.yaml")
+        self.root_pattern = re.escape(plan.root) + r"(/sweep/\d+)?"
+        self._only_job = {job.stage: job for job in plan.jobs.by_path.values() if job.stage not in _OUTPUTS}
+
+    def output(self, stage: str) -> str:
+        return "{root}/" + _OUTPUTS[stage]
+
+    def log(self, stage: str) -> str:
+        if stage not in _OUTPUTS:
+            return f"{self.plan.root}/logs/{stage}.log"
+        return "{root}/logs/" + _OUTPUTS[stage].removesuffix(".nc") + ".log"
+
+    def outputs(self, stage: str) -> dict[str, str]:
+        """Those of a stage that has one job."""
+        return self._only_job[stage].outputs
+
+    def figures(self) -> list[tuple[str, str | None]]:
+        """Each figure's files, with a caption for those that Snakemake's report shows."""
+        captions = {
+            f"{figure.name}.png": str(caption_file(figure)) for figure in planned_figures(self.plan.study)
+        }
+        return [(path, captions.get(file)) for file, path in self.plan.figures.items()]
+
+    def inputs(self, stage: str) -> Callable[[Any], dict[str, list[str]]]:
+        return lambda wildcards: self._job(stage, wildcards).inputs
+
+    def job(self, stage: str) -> Callable[[Any], str]:
+        """All that decides a job's result. As a parameter, it makes Snakemake rerun the job on any change."""
+        return lambda wildcards: self._job(stage, wildcards).as_json()
+
+    def memory_mb(self, stage: str) -> Callable[[Any], int]:
+        return lambda wildcards: memory_mb(self._job(stage, wildcards))
+
+    def runtime_min(self, stage: str) -> Callable[[Any], int]:
+        return lambda wildcards: runtime_min(self._job(stage, wildcards), self.plan.jobs)
+
+    def command(self, stage: str) -> str:
+        """The shell command. The job goes in on standard input, which has no limit on length."""
+        words = [
+            sys.executable if self._own_python else "python",
+            str(self._home / "workflow" / "scripts" / f"{stage}.py"),
+        ]
+        if (self._home / "workflow" / "farbeam").is_dir():
+            # A checkout runs its own code, whichever farbeam is installed.
+            words = ["env", f"PYTHONPATH={self._home / 'workflow'}", *words]
+        # -P keeps the scripts' folder off the import path, where statistics.py would hide the standard one.
+        words.insert(-1, "-P")
+        fixed = shlex.join(words).replace("{", "{{").replace("}", "}}")
+        return f"printf %s {{params.job:q}} | {fixed} {{log:q}}"
+
+    def _job(self, stage: str, wildcards: Any) -> PlannedJob:
+        if stage not in _OUTPUTS:
+            return self._only_job[stage]
+        return self.plan.jobs.by_path[self.output(stage).format(**dict(wildcards.items()))]

@@ -1,0 +1,34 @@
+"""The boresight angle by each of the three methods, at the start of a scenario."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from farbeam.models.platform import Attitude, Flight, Pointing
+from farbeam.models.rotation import Rotation
+from farbeam.models.sampling import Timeline
+from farbeam.physics.pointing import boresights
+from farbeam.stages.job import Job
+
+_METHODS = ["path", "midpoint", "shell"]
+_MAX_SAMPLES = 2000
+
+
+def run(job: Job) -> None:
+    timeline = job.setting("timeline", Timeline)
+    track = job.setting("flight", Flight).track(timeline, np.arange(min(timeline.count, _MAX_SAMPLES)))
+    beams = job.setting("beams", dict[str, Pointing])
+    mounts = [beam.mount(job.setting("attitude", Attitude)) for beam in beams.values()]
+    faraday = job.setting("rotation", Rotation).build(track.time)
+    angles_deg = np.empty((len(_METHODS), len(track), len(mounts)))
+    for spell in track.spells():
+        rays = boresights(track[spell], mounts)
+        # From the top down: a thin layer needs the whole profile, and the path then finds it cached.
+        for index, method in reversed(list(enumerate(_METHODS))):
+            angles_deg[index, spell] = replace(faraday, method=method).angle_deg(rays)
+    dataset = xr.Dataset(
+        {"faraday_angle": (("faraday_method", "beam", "time"), angles_deg.swapaxes(1, 2))},
+        coords={"faraday_method": _METHODS, "beam": list(beams), "time": track.time},
+    )
+    job.write(dataset, "Boresight Faraday angle by the path integral and by two thin layers")

@@ -1,0 +1,11 @@
+"""Stage 5, for runs of a day or more: maps and latitude-time sections."""
+
+from farbeam.analysis.maps import binned_means
+from farbeam.models.sampling import Timeline
+from farbeam.stages.job import Job
+from farbeam.storage import netcdf
+
+
+def run(job: Job) -> None:
+    means = binned_means(netcdf.read_blocks(job.path("temperatures")), job.setting("timeline", Timeline).span)
+    job.write(means, "Maps and latitude-time sections", may_have_gaps=True)

@@ -1,0 +1,28 @@
+"""tables/patterns.csv: each port's figures of merit."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from farbeam.physics.pattern_merit import port_merits
+from farbeam.stages.instrument import antennas_of, layout_of
+from farbeam.stages.job import Job
+from farbeam.storage.tables import write_table
+
+
+def run(job: Job) -> None:
+    layout = layout_of(job)
+    rows = [
+        {
+            "beam": name,
+            "port": port,
+            "origin": job.settings["origins"][name],
+            **asdict(merit),
+            "spillover": spillover,
+        }
+        for name, antenna in zip(job.settings["beams"], antennas_of(job), strict=True)
+        for (port, merit), spillover in zip(
+            port_merits(antenna.pattern).items(), layout.spillover(antenna), strict=True
+        )
+    ]
+    write_table(pd.DataFrame(rows), job.output())

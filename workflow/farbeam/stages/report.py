@@ -1,0 +1,5 @@
+from farbeam.stages.job import Job
+
+
+def run(job: Job) -> None:
+    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""How stages write and read their files."""

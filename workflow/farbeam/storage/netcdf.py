@@ -1,0 +1,108 @@
+"""Writing CF NetCDF, and reading it whole or block by block."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from farbeam.errors import FarbeamError
+from farbeam.physics.arrays import blocks
+from farbeam.storage.atomic import atomic_path
+from farbeam.storage.variables import ATTRIBUTES
+from farbeam.version import FORMAT_VERSION
+
+_TIME_ENCODING = {"units": "microseconds since 2000-01-01", "calendar": "standard", "dtype": "int64"}
+_VALUES_PER_BLOCK = 60_000
+
+
+def write(dataset: xr.Dataset, path: Path, attributes: dict[str, Any], may_have_gaps: bool = False) -> None:
+    """NaN is refused unless `may_have_gaps`, in which case it is stored as the declared fill value."""
+    dataset = dataset.drop_encoding().assign_attrs(attributes)
+    encodings: dict[str, dict[str, Any]] = {}
+    for name, variable in dataset.variables.items():
+        variable.attrs = ATTRIBUTES[str(name)] | variable.attrs
+        encoding: dict[str, Any] = {"_FillValue": None}
+        if variable.dtype.kind == "f" and may_have_gaps and name not in dataset.coords:
+            encoding = {"_FillValue": np.nan, "zlib": True, "complevel": 1}
+        elif variable.dtype.kind == "f" and not np.isfinite(variable.values).all():
+            raise FarbeamError(f"{path}: {name} came out as NaN or infinite, so the file is not written")
+        elif variable.dtype.kind == "M":
+            encoding |= _TIME_ENCODING
+        elif variable.dtype.kind in "UO":
+            # A CF coordinate must be numeric. As characters this is a label, which xarray still indexes.
+            encoding |= {"dtype": "S1", "char_dim_name": f"{name}_length"}
+        elif variable.dtype.kind == "b":
+            variable.attrs["flag_values"] = np.array([0, 1], dtype="int8")
+        encodings[str(name)] = encoding
+    with atomic_path(path) as partial:
+        dataset.to_netcdf(partial, engine="netcdf4", encoding=encodings)
+
+
+def join_in_time(chunks: Sequence[Path], path: Path, count: int, attributes: dict[str, Any]) -> None:
+    """Copy files that follow each other in time, `count` samples in all, into one, a chunk at a time."""
+    with atomic_path(path) as partial, netCDF4.Dataset(partial, "w") as joined:
+        first = 0
+        for chunk_path in chunks:
+            with netCDF4.Dataset(chunk_path) as chunk:
+                if first == 0:
+                    _copy_layout(chunk, joined, count)
+                samples = slice(first, first + chunk.dimensions["time"].size)
+                for dataset in (chunk, joined):
+                    dataset.set_auto_maskandscale(False)
+                    dataset.set_auto_chartostring(False)
+                for name, variable in chunk.variables.items():
+                    joined[name][..., samples if "time" in variable.dimensions else slice(None)] = variable[:]
+                first = samples.stop
+        joined.setncatts(attributes)
+
+
+def read(path: Path, samples: slice | None = None) -> xr.Dataset:
+    """The file in memory, or only some of its times."""
+    with _open(path) as stored:
+        return _decoded(stored if samples is None else stored.isel(time=samples))
+
+
+def read_blocks(path: Path, multiple_of: int = 1) -> Iterator[xr.Dataset]:
+    """A file of antenna temperatures in blocks of time, whose size owes nothing to how it was computed."""
+    with _open(path) as stored:
+        size = _VALUES_PER_BLOCK // (stored.sizes["pattern_case"] * stored.sizes["beam"])
+        for block in blocks(stored.sizes["time"], max(size // multiple_of, 1) * multiple_of):
+            yield _decoded(stored.isel(time=block))
+
+
+def stored_warnings(path: Path) -> list[str]:
+    with netCDF4.Dataset(path) as dataset:
+        return list(json.loads(getattr(dataset, "warnings", "[]")))
+
+
+def _open(path: Path) -> xr.Dataset:
+    try:
+        stored = xr.open_dataset(
+            path, engine="netcdf4", decode_cf=False, create_default_indexes=False, cache=False
+        )
+    except OSError as error:
+        raise FarbeamError(f"{path}: cannot be read ({error.strerror}); delete it and run again") from None
+    if stored.attrs.get("format_version", 0) > FORMAT_VERSION:
+        stored.close()
+        raise FarbeamError(
+            f"{path}: was written by a newer farbeam, in format {stored.attrs['format_version']}"
+        )
+    return stored
+
+
+def _decoded(stored: xr.Dataset) -> xr.Dataset:
+    dataset = xr.decode_cf(stored.compute(), decode_timedelta=False).load()
+    coordinates = {name: dataset[name].variable for name in dataset.dims if name in dataset.variables}
+    return dataset.assign_coords(coordinates)
+
+
+def _copy_layout(source: netCDF4.Dataset, target: netCDF4.Dataset, count: int) -> None:
+    target.set_fill_off()
+    for name, dimension in source.dimensions.items():
+        target.createDimension(name, count if name == "time" else dimension.size)
+    for name, variable in source.variables.items():
+        target.createVariable(name, variable.dtype, variable.dimensions).setncatts(variable.__dict__)

@@ -1,0 +1,6 @@
+"""Run one job of the merit stage."""
+
+from farbeam.stages import merit
+from farbeam.stages.job import main
+
+main(merit.run)

@@ -1,0 +1,6 @@
+"""Run one job of the statistics stage."""
+
+from farbeam.stages import statistics
+from farbeam.stages.job import main
+
+main(statistics.run)
