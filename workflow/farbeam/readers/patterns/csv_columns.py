@@ -67,7 +67,7 @@ class Columns:
                 values[term] = first + 1j * second
             else:
                 values[term] = from_polar(amplitude_of_db(first) if form == "db" else first, second)
-        return table[:, 0], table[:, 1], table[:, -1] * (len(self.used) % 2), values
+        return table[:, 0].copy(), table[:, 1].copy(), table[:, -1] * (len(self.used) % 2), values
 
 
 def match_columns(lines: Lines, names: list[str]) -> Columns:

@@ -65,6 +65,7 @@ def half_planes(path: Path, field: Field) -> HalfPlanes:
     keep = (theta_deg != 0) & (
         np.abs(theta_deg) < np.abs(theta_deg[~complete & (theta_deg != 0)]).min(initial=999)
     )
+    keep[keep] = _sides_that_reach_the_pole(theta_deg[keep])
     written_pole = values[:, :, (theta_deg == 0) & complete]
     theta_deg, values = theta_deg[keep], values[:, :, keep]
     if max((theta_deg > 0).sum(), (theta_deg < 0).sum()) < 2:
@@ -74,6 +75,9 @@ def half_planes(path: Path, field: Field) -> HalfPlanes:
     planes = _folded(theta_deg, phi_deg, values)
     if pole is None:
         pole = _extrapolated_pole(path, planes)
+        # With no sample at phi = 0, one that agrees with its neighbours is still the better value.
+        if written_pole.size and np.abs(written_pole[:, :, 0, 0] - pole).max() < 0.02 * np.abs(pole).max():
+            pole = written_pole[:, :, 0, 0]
     pole = np.broadcast_to(pole[:, :, None, None], (*pole.shape, 1, planes.phi_deg.size))
     if field.verbatim and written_pole.size and theta_deg[0] > 0:
         pole = sorted_planes(theta_deg, phi_deg, written_pole).values
@@ -82,6 +86,16 @@ def half_planes(path: Path, field: Field) -> HalfPlanes:
         # The basis is as erratic behind the antenna as in front. There Ludwig-3 turns twice with phi.
         values[:, :, -1] = [turn_components(port[:, -1, :1], 2 * planes.phi_deg) for port in values]
     return HalfPlanes(np.append(0.0, planes.theta_deg), planes.phi_deg, values)
+
+
+def _sides_that_reach_the_pole(theta_deg: Array) -> Array:
+    """Theta that runs a little past 180° wraps to a stub of a negative side, which is of no use."""
+    keep = np.ones(theta_deg.size, bool)
+    for side in (theta_deg < 0, theta_deg > 0):
+        other_deg = np.sort(np.abs(theta_deg[~side]))
+        if side.any() and other_deg.size > 1 and np.abs(theta_deg[side]).min() > other_deg[:3][-1]:
+            keep[side] = False
+    return keep
 
 
 def _stated_pole(field: Field, row: Array) -> Array | None:
@@ -123,7 +137,7 @@ def _folded(theta_deg: Array, phi_deg: Array, values: Array) -> HalfPlanes:
         theta_deg, values = np.append(theta_deg, 180.0), np.concatenate([values, values[:, :, :1]], axis=2)
     elif theta_deg[-1] == 180 and 0 < 180 + theta_deg[0] < 1.5 * (theta_deg[1] - theta_deg[0]):
         theta_deg, values = np.append(-180.0, theta_deg), np.concatenate([values[:, :, -1:], values], axis=2)
-    if -theta_deg[0] > theta_deg[-1] + SAME_DEG:
+    if (theta_deg > 0).sum() < 2 or (theta_deg[1] < 0 and -theta_deg[0] > theta_deg[-1] + SAME_DEG):
         theta_deg, phi_deg, values = -theta_deg[::-1], phi_deg + 180, values[:, :, ::-1]
     ahead = theta_deg > 0
     front = sorted_planes(theta_deg[ahead], phi_deg, values[:, :, ahead])

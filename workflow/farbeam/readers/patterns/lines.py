@@ -14,7 +14,6 @@ _CHUNK_CHARS = 2**20
 _MAX_LINE_CHARS = 2**16
 # Fortran may write D for E, and drops the letter from a three-digit exponent.
 _FORTRAN = re.compile(r"([-+]?(?:\d+\.\d*|\.\d+))(?:[dD]([-+]?\d+)|([-+]\d{3}))")
-_EXPONENT = re.compile(r"[eE][-+](\d+)\s*$")
 
 
 def number(word: str) -> float | None:
@@ -124,9 +123,9 @@ class Lines:
             )
         if self._text[-1:].isspace():
             return
-        *before, last = (_EXPONENT.search(line) for line in self._text[-4000:].split("\n")[-9:])
-        digits = {len(found[1]) if found else 0 for found in before}
-        if len(digits) == 1 and (len(last[1]) if last else 0) < digits.pop():
+        # Programs write every row in one form, so the rows before show what the last one should be.
+        *before, last = (_form(line) for line in self._text[-4000:].split("\n")[-4:])
+        if len(set(before)) == 1 and re.search("e0+$", before[0]) and before[0][:-1].startswith(last):
             raise self.error("the file ends in the middle of a number; it is truncated")
 
     def _split_chunk(self) -> None:
@@ -166,3 +165,8 @@ def quick_table(lines: list[str], columns: int, delimiter: str | None = None) ->
     except ValueError:
         return None
     return table if table.shape == (len(lines), columns) and (np.abs(table) < MAX_VALUE).all() else None
+
+
+def _form(line: str) -> str:
+    """A row with its digits and signs made alike."""
+    return re.sub(r"\d+(?=\.)|\d", "0", re.sub(r"[-+\s]", "", line.lower()))

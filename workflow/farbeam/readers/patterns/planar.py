@@ -81,13 +81,20 @@ def planar_half_planes(path: Path, field: Field, axis_deg: tuple[float, float]) 
     rays, axes = turned_grid(frame, theta_deg, phi_deg)
     # Cartesian components are smooth everywhere, which neither basis on the sphere is.
     vectors = _cartesian(field, rays_of(field.grid, x, y[:, None]), np.nan_to_num(values))
-    nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
-    along_x = make_interp_spline(x, np.ascontiguousarray(vectors[:, *nearest].T).view(float))
+    along_x = make_interp_spline(x, np.ascontiguousarray(_continued(vectors, known).T).view(float))
     along_y = make_interp_spline(y, along_x.c, axis=1)
     at_x, at_y = _grid_points(field.grid, x, y, rays)
     points = np.stack([np.clip(at_y, y[0], y[-1]), np.clip(at_x, x[0], x[-1])], axis=-1)
     resampled = NdBSpline((along_y.t, along_x.t), along_y.c, 3)(points).view(complex)
     return HalfPlanes(theta_deg, phi_deg, np.einsum("ci...,...i->c...", axes, resampled)[None])
+
+
+def _continued(vectors: Array, known: Array) -> Array:
+    """Missing points filled by carrying the slope outward, so that the spline does not ring at the rim."""
+    nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)
+    opposite = np.clip(2 * nearest - np.indices(known.shape), 0, np.array(known.shape)[:, None, None] - 1)
+    level = vectors[:, *nearest]
+    return 2 * level - level[:, *opposite]
 
 
 def _grid_points(grid: Grid, x: Array, y: Array, rays: Array) -> tuple[Array, Array]:
@@ -99,6 +106,7 @@ def _grid_points(grid: Grid, x: Array, y: Array, rays: Array) -> tuple[Array, Ar
 
 
 def _filled_cone_deg(grid: Grid, x: Array, y: Array, known: Array, frame: Array) -> float:
+    enclosed = known[1:, 1:] & known[1:, :-1] & known[:-1, 1:] & known[:-1, :-1]
     inner_deg, outer_deg = 0.0, 180.0
     for _ in range(3):
         theta_deg = np.linspace(inner_deg, outer_deg, 181)
@@ -109,8 +117,8 @@ def _filled_cone_deg(grid: Grid, x: Array, y: Array, known: Array, frame: Array)
         for at, axis in ((at_y, y), (at_x, x)):
             index = (at - axis[0]) / (axis[1] - axis[0])
             filled &= (index > -1e-6) & (index < axis.size - 1 + 1e-6)
-            cell.append(np.clip(index, 0, axis.size - 1).round().astype(int))
-        whole = (filled & known[*cell]).all(axis=1)
+            cell.append(np.clip(index, 0, axis.size - 2).astype(int))
+        whole = (filled & enclosed[*cell]).all(axis=1)
         if whole.all():
             return outer_deg
         inner_deg, outer_deg = theta_deg[max(whole.argmin() - 1, 0)], theta_deg[whole.argmin()]

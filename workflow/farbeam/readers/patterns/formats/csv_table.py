@@ -16,7 +16,13 @@ from farbeam.readers.text import file_error
 NAME = "CSV table"
 
 _MAX_SETS = 1000
-_MARKS = {"point": re.compile(r"\d\.\d"), "comma": re.compile(r"\d,\d")}
+# Where both decimal marks occur, a number such as 1.234 could be a thousand times larger.
+_MARKS = {
+    "point": re.compile(r"\d\.\d"),
+    "comma": re.compile(r"\d,\d"),
+    "grouped": re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"),
+}
+_COMMENTS = ("#", "%", "```")
 
 
 def recognises(source: Source) -> bool:
@@ -29,13 +35,13 @@ def read(source: Source) -> list[Field]:
         pass
     names = _cells(header.lstrip("#% ") if header.lstrip()[0] in "#%" else header, delimiter)
     following = lines.peek() or ""
-    if re.search("deg|rad|°", following, re.IGNORECASE) and not re.search(r"\d", following):
+    if following and not re.search(r"\d", following) and not following.lstrip().startswith(_COMMENTS):
         units = _cells(lines.take("the units"), delimiter)
-        names = [f"{name} {unit}" for name, unit in zip(names, units + [""] * len(names), strict=False)]
+        names = [f"{name} [{unit}]" for name, unit in zip(names, units + [""] * len(names), strict=False)]
     columns = match_columns(lines, names)
     table, at = _read_rows(lines, header, delimiter, names, columns)
-    lines.finish()
     theta_deg, phi_deg, frequency_ghz, values = columns.convert(table)
+    del table
     listed = np.unique(frequency_ghz) if frequency_ghz.size else np.zeros(1)
     if listed.size > _MAX_SETS:
         raise lines.error(f"{listed.size} frequencies are over the limit of {_MAX_SETS}")
@@ -104,7 +110,7 @@ def _row(
 ) -> list[float]:
     """The values in use; none for a comment or an empty row. `marks` records the decimal marks seen."""
     cells = _cells(line, delimiter)
-    if not any(cells) or line.lstrip()[0] in "#%":
+    if not any(cells) or line.lstrip().startswith(_COMMENTS):
         return []
     if len(cells) <= max(columns.used) or any(cells[len(names) :]):
         cause = (
@@ -118,8 +124,8 @@ def _row(
         if value is None:
             raise file_error(lines.path, f"{excerpt(cell)} under {names[index]!r} is not a finite number", at)
         marks.update({mark: at for mark, form in _MARKS.items() if mark not in marks and form.search(cell)})
-        if len(marks) > 1:
-            cause = f"line {marks['point']} has a decimal point and line {marks['comma']} a decimal comma"
-            raise file_error(lines.path, f"{cause}; save the numbers with no thousands separator", at)
+        if len(marks) == len(_MARKS):
+            cause = "a number like 1.234 is ambiguous where decimal points and decimal commas both occur"
+            raise file_error(lines.path, f"{cause}; save the table with one mark", marks["grouped"])
         row.append(value)
     return row
