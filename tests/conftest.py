@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from workflow_runs import paper_results
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -36,3 +38,13 @@ def samples():
 def reference():
     """Values from independent computations."""
     return _shared("reference")
+
+
+@pytest.fixture(scope="session")
+def paper(tmp_path_factory):
+    """The results folder of a real run of the paper's study. FARBEAM_PAPER_RESULTS names a finished one."""
+    if finished := os.environ.get("FARBEAM_PAPER_RESULTS"):
+        return Path(finished).resolve()
+    folder = tmp_path_factory.getbasetemp()
+    # Workers of one test run share the folder above their own.
+    return paper_results((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "paper")

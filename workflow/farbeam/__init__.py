@@ -1,1 +1,33 @@
-"""Faraday rotation seen through a real antenna pattern."""
+"""Faraday rotation seen through a real antenna pattern. The names in `__all__` are the whole public API."""
+
+from typing import TYPE_CHECKING, Any
+
+from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.version import __version__
+
+if TYPE_CHECKING:
+    from farbeam.api import antenna_temperatures, faraday_angle, model_pattern, pattern_merit, read_pattern
+
+__all__ = [
+    "FarbeamError",
+    "FarbeamWarning",
+    "__version__",
+    "antenna_temperatures",
+    "faraday_angle",
+    "model_pattern",
+    "pattern_merit",
+    "read_pattern",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Every job imports this package, and should not pay for the whole API.
+    if name not in __all__:
+        raise AttributeError(f"module 'farbeam' has no attribute '{name}'")
+    from farbeam import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from farbeam.models.base import Settings
-from farbeam.models.values import Count
+from farbeam.models.values import Count, SeaCelsius
 
 
 class Site(Settings):
@@ -41,5 +41,8 @@ class Corrections(Settings):
     """Samples whose antenna sees more land than this are not scored."""
     salinity_goal_psu: float = Field(0.2, gt=0)
     """The rms error to hold results against. The default is Aquarius's goal."""
+    apc_sst_range_c: tuple[SeaCelsius, SeaCelsius] = (-2.0, 29.0)
+    """Temperatures of the seas that the antenna pattern correction is fitted on. Narrow it to your own waters
+    to lower the error in I."""
     apc_seed: int = Field(0, ge=0)
     """Of the training set of the antenna pattern correction."""

@@ -1,6 +1,8 @@
 """How a scenario's Faraday angle is computed."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import Field, model_validator
 
 from farbeam.models.base import Settings
 from farbeam.models.ionospheres import IonosphereModel
@@ -12,11 +14,24 @@ if TYPE_CHECKING:
     from farbeam.physics.faraday import Faraday
 
 
+def needs_profile(model: str) -> str:
+    return (
+        f"the path integral needs the electron density at each height, which the '{model}' ionosphere lacks; "
+        "use iri, or the midpoint or shell method"
+    )
+
+
 class Rotation(Settings):
-    frequency_ghz: float
+    frequency_ghz: float = Field(ge=0.4, le=2)
     ionosphere: IonosphereModel
     method: FaradayMethod
-    shell_height_km: float
+    shell_height_km: float = Field(ge=100, le=1000)
+
+    @model_validator(mode="after")
+    def _path_has_profile(self) -> Self:
+        if self.method == "path" and not self.ionosphere.has_profile:
+            raise ValueError(needs_profile(self.ionosphere.model))
+        return self
 
     def build(self, time: Array) -> "Faraday":
         from farbeam.physics.faraday import Faraday

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from farbeam.errors import warn
 from farbeam.models.base import InputFile, Settings
-from farbeam.models.values import Celsius
+from farbeam.models.values import Celsius, SeaCelsius
 from farbeam.physics.permittivity import MODELS
 from farbeam.physics.surface import Land, Surface
 
@@ -33,7 +33,7 @@ class SeaFile(Settings):
 class SurfaceSettings(Settings):
     """A flat sea, with flat soil where `land` is set."""
 
-    sst_c: Celsius = Field(25.0, ge=-2.5, le=40)
+    sst_c: SeaCelsius = 25.0
     """Sea surface temperature."""
     sss_psu: float = Field(35.0, ge=0, le=45)
     """Sea surface salinity."""

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 NAME_PATTERN = r"[^\W_](?:[\w .+-]{0,62}[\w+-])?"
 
@@ -48,3 +48,4 @@ Name = Annotated[str, BeforeValidator(_name)]
 UtcTime = Annotated[datetime, BeforeValidator(_utc)]
 Count = Annotated[int, BeforeValidator(_whole)]
 Celsius = Annotated[float, BeforeValidator(_not_kelvin)]
+SeaCelsius = Annotated[float, Field(ge=-2.5, le=40), BeforeValidator(_not_kelvin)]

@@ -17,7 +17,6 @@ from farbeam.physics.surface import Permittivity, Surface
 # The training set owes nothing to a study's scenarios: its seas, contents and places are drawn at random.
 _SCENES = 96
 _PLACES_PER_SCENE = 16
-_SST_RANGE_C = (-1.5, 29.5)
 _SSS_RANGE_PSU = (32.0, 37.0)
 _VTEC_RANGE_TECU = (0.0, 60.0)
 # Wind gives the real sea a little T3 and T4. Without them T4 would be a mere echo of the other three.
@@ -53,12 +52,18 @@ def in_smap_convention(matrix: Array) -> Array:
     return matrix * np.outer(_SMAP_SIGNS, _SMAP_SIGNS)
 
 
-def train(radiometer: Radiometer, orbit: Track, permittivity: Permittivity, seed: int) -> list[list[ApcFit]]:
+def train(
+    radiometer: Radiometer,
+    orbit: Track,
+    permittivity: Permittivity,
+    sst_range_c: tuple[float, float],
+    seed: int,
+) -> list[list[ApcFit]]:
     """A fit for each beam and case. `orbit` gives the latitudes, altitudes and headings to draw from."""
     random = np.random.default_rng(seed)
     frequency_ghz = radiometer.layout.frequency_ghz
     measured, truths = [], []
-    for sst_c, sss_psu, vtec_tecu, t3_k, t4_k in _scenes(random):
+    for sst_c, sss_psu, vtec_tecu, t3_k, t4_k in _scenes(sst_range_c, random):
         track = _scattered(orbit, radiometer.layout.spins, random)
         surface = Surface(frequency_ghz, permittivity, sst_c, sss_psu, t3_k, t4_k)
         faraday = Faraday(frequency_ghz, UniformIonosphere(vtec_tecu))
@@ -77,12 +82,12 @@ def train(radiometer: Radiometer, orbit: Track, permittivity: Permittivity, seed
     ]
 
 
-def _scenes(random: np.random.Generator) -> Array:
+def _scenes(sst_range_c: tuple[float, float], random: np.random.Generator) -> Array:
     """On (scene, quantity). A Latin hypercube, so that the seed hardly moves the fit."""
     shares = np.stack([(random.permutation(_SCENES) + 0.5) / _SCENES for _ in range(5)])
-    # The square root makes warm seas the commonest, as they are: the mean is 19 °C.
+    # The square root makes warm seas the commonest, as they are in the real ocean.
     shares[0] **= 0.5
-    low, high = np.array([_SST_RANGE_C, _SSS_RANGE_PSU, _VTEC_RANGE_TECU, _WIND_RANGE_K, _WIND_RANGE_K]).T
+    low, high = np.array([sst_range_c, _SSS_RANGE_PSU, _VTEC_RANGE_TECU, _WIND_RANGE_K, _WIND_RANGE_K]).T
     return low + (high - low) * shares.T
 
 

@@ -51,6 +51,7 @@ class Chain:
         scene = "textured" if self._steep else "smooth"
         settings = self._radiometer(scene) | {
             "permittivity": self._study.surface.permittivity,
+            "apc_sst_range_c": self._study.corrections.apc_sst_range_c,
             "apc_seed": self._study.corrections.apc_seed,
         }
         outputs = {"main": "apc/apc.nc", "table": "tables/apc.csv"}

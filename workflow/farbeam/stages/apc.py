@@ -22,8 +22,9 @@ _CONVENTIONS = {
 
 def run(job: Job) -> None:
     permittivity = MODELS[job.settings["permittivity"]].permittivity
+    orbit = job.setting("survey", Survey).track()
     fits = train(
-        radiometer_of(job), job.setting("survey", Survey).track(), permittivity, job.settings["apc_seed"]
+        radiometer_of(job), orbit, permittivity, job.settings["apc_sst_range_c"], job.settings["apc_seed"]
     )
     matrix, residual_k, condition = (
         np.array([[getattr(fit, name) for fit in beam] for beam in fits])

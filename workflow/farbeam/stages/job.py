@@ -39,6 +39,22 @@ class Job:
     code_digest: str
     issued_warnings: list[str] = field(default_factory=list)
 
+    def execute(self, run: Callable[["Job"], None]) -> None:
+        """Run a stage on this job. Each of farbeam's warnings is kept for the output, and shown once."""
+        show = warnings.showwarning
+
+        def keep_and_show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if issubclass(category, FarbeamWarning):
+                if str(message) in self.issued_warnings:
+                    return
+                self.issued_warnings.append(str(message))
+            show(message, category, *where)
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", FarbeamWarning)
+            warnings.showwarning = keep_and_show  # type: ignore[assignment]
+            run(self)
+
     def setting(self, key: str, kind: Any) -> Any:
         """One of the settings, as the study's class for it."""
         return TypeAdapter(kind).validate_python(self.settings[key])
@@ -109,17 +125,10 @@ def main(run: Callable[[Job], None]) -> None:
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
         log.addHandler(handler)
 
-    def note_warning(message: Warning | str, category: type[Warning], *_: Any) -> None:
-        if str(message) not in job.issued_warnings:
-            log.warning("%s: %s", category.__name__, message)
-            if issubclass(category, FarbeamWarning):
-                job.issued_warnings.append(str(message))
-
-    warnings.simplefilter("always", FarbeamWarning)
-    warnings.showwarning = note_warning  # type: ignore[assignment]
+    warnings.showwarning = lambda message, category, *_: log.warning("%s: %s", category.__name__, message)
     log.info("started")
     try:
-        run(job)
+        job.execute(run)
     except (FarbeamError, OSError) as error:
         log.error("%s", error)
         sys.exit(f"farbeam: error: {error}")

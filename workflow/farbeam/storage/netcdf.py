@@ -12,7 +12,7 @@ import xarray as xr
 from farbeam.errors import FarbeamError
 from farbeam.physics.arrays import blocks
 from farbeam.storage.atomic import atomic_path
-from farbeam.storage.variables import ATTRIBUTES
+from farbeam.storage.variables import described
 from farbeam.version import FORMAT_VERSION
 
 _TIME_ENCODING = {"units": "microseconds since 2000-01-01", "calendar": "standard", "dtype": "int64"}
@@ -21,10 +21,9 @@ _VALUES_PER_BLOCK = 60_000
 
 def write(dataset: xr.Dataset, path: Path, attributes: dict[str, Any], may_have_gaps: bool = False) -> None:
     """NaN is refused unless `may_have_gaps`, in which case it is stored as the declared fill value."""
-    dataset = dataset.drop_encoding().assign_attrs(attributes)
+    dataset = described(dataset).drop_encoding().assign_attrs(attributes)
     encodings: dict[str, dict[str, Any]] = {}
     for name, variable in dataset.variables.items():
-        variable.attrs = ATTRIBUTES[str(name)] | variable.attrs
         encoding: dict[str, Any] = {"_FillValue": None}
         if variable.dtype.kind == "f" and may_have_gaps and name not in dataset.coords:
             encoding = {"_FillValue": np.nan, "zlib": True, "complevel": 1}

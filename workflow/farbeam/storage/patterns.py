@@ -6,15 +6,17 @@ import xarray as xr
 
 from farbeam.physics.pattern import TERMS, Pattern
 from farbeam.storage import netcdf
+from farbeam.storage.variables import described
 
 _DIMS = ("term", "theta", "phi")
 
 
 def pattern_dataset(pattern: Pattern) -> xr.Dataset:
-    return xr.Dataset(
+    dataset = xr.Dataset(
         {"g_real": (_DIMS, pattern.g.real), "g_imag": (_DIMS, pattern.g.imag)},
         coords={"term": list(TERMS), "theta": pattern.theta_deg, "phi": pattern.phi_deg},
     )
+    return described(dataset)
 
 
 def dataset_pattern(dataset: xr.Dataset) -> Pattern:

@@ -11,7 +11,7 @@ from farbeam.models.optics import Optics
 from farbeam.models.orbits import OrbitModel
 from farbeam.models.patterns import PatternModel
 from farbeam.models.platform import Attitude, Survey
-from farbeam.models.rotation import FaradayMethod, Rotation
+from farbeam.models.rotation import FaradayMethod, Rotation, needs_profile
 from farbeam.models.sampling import MAX_SAMPLES, Sampling, Timeline
 from farbeam.models.surface import SurfaceSettings
 from farbeam.models.values import Count, Name, UtcTime
@@ -131,12 +131,9 @@ class Study(Settings):
             if name not in self.scenarios:
                 raise ValueError(f"compare_faraday_methods: there is no scenario '{name}'")
         for name, scenario in self.scenarios.items():
-            needs_profile = name in self.compare_faraday_methods or self.rotation(name).method == "path"
-            if needs_profile and not scenario.ionosphere.has_profile:
-                raise ValueError(
-                    f"scenarios.{name}: faraday: path needs the electron density at each height, which the "
-                    f"'{scenario.ionosphere.model}' ionosphere lacks; use iri, or midpoint or shell"
-                )
+            along_path = name in self.compare_faraday_methods or (scenario.faraday or self.faraday) == "path"
+            if along_path and not scenario.ionosphere.has_profile:
+                raise ValueError(f"scenarios.{name}.faraday: {needs_profile(scenario.ionosphere.model)}")
             count = self.timeline(name).count
             if count > MAX_SAMPLES:
                 raise ValueError(

@@ -1,0 +1,158 @@
+"""The Python API: the stages' own code, with xarray and NumPy at its edges."""
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+from pydantic import TypeAdapter
+
+from farbeam.errors import FarbeamError
+from farbeam.models.orbits import ALTITUDE_LIMITS_KM
+from farbeam.models.patterns import PatternModel, ReflectorPattern
+from farbeam.models.rotation import Rotation
+from farbeam.physics import earth, igrf
+from farbeam.physics.arrays import Array, direction
+from farbeam.physics.pattern_merit import port_merits
+from farbeam.physics.pointing import Track
+from farbeam.plan.jobs import Jobs
+from farbeam.plan.local import run_jobs
+from farbeam.plan.physics import Chain
+from farbeam.storage import netcdf
+from farbeam.storage.patterns import dataset_pattern, pattern_dataset
+from farbeam.study.check import check_study
+from farbeam.study.load import load_study, parse_part, parse_study
+
+
+def read_pattern(path: str | PathLike[str] | None = None, **keys: Any) -> xr.Dataset:
+    """Read a pattern, laid out as `patterns/<beam>.nc`. The keys are those of a study's `file` pattern."""
+    model = parse_part(
+        TypeAdapter(PatternModel), {"model": "file", "path": path, **keys}, Path.cwd(), "read_pattern"
+    )
+    return pattern_dataset(model.build(None))
+
+
+def model_pattern(
+    model: str,
+    *,
+    frequency_ghz: float = 1.413,
+    look_deg: float = 33.0,
+    azimuth_deg: float = 90.0,
+    **keys: Any,
+) -> xr.Dataset:
+    """Model a `gaussian` or `reflector` pattern from a study's keys, laid out as `patterns/<beam>.nc`.
+
+    The beam's look and azimuth matter only for a reflector whose axis is given.
+    """
+    settings = parse_part(TypeAdapter(PatternModel), {"model": model, **keys}, Path.cwd(), "model_pattern")
+    aim = settings.aimed(look_deg, azimuth_deg) if isinstance(settings, ReflectorPattern) else {}
+    return pattern_dataset(settings.build(frequency_ghz, **aim))
+
+
+def pattern_merit(pattern: xr.Dataset) -> pd.DataFrame:
+    """Figures of merit, with a row for each of the ports `v` and `h`."""
+    merits = port_merits(dataset_pattern(pattern))
+    return pd.DataFrame.from_dict({port: asdict(merit) for port, merit in merits.items()}, orient="index")
+
+
+def faraday_angle(
+    time: Any,
+    *,
+    sc_lat_deg: ArrayLike,
+    sc_lon_deg: ArrayLike,
+    sc_alt_km: ArrayLike,
+    look_deg: ArrayLike,
+    bearing_deg: ArrayLike,
+    ionosphere: Mapping[str, Any],
+    frequency_ghz: float = 1.413,
+    method: str = "midpoint",
+    shell_height_km: float = 400.0,
+) -> Array:
+    """The Faraday angle in degrees, positive at high northern latitudes, along rays from a spacecraft.
+
+    Times are UTC unless they name a zone. `look_deg` is from geodetic nadir and `bearing_deg` clockwise from
+    north. They broadcast with the position. `ionosphere` holds a scenario's keys, such as {"model": "iri"}.
+    """
+    given = {
+        "frequency_ghz": frequency_ghz,
+        "ionosphere": ionosphere,
+        "method": method,
+        "shell_height_km": shell_height_km,
+    }
+    rotation = parse_part(TypeAdapter(Rotation), given, Path.cwd(), "faraday_angle")
+    times, geometry = _broadcast(time, sc_lat_deg, sc_lon_deg, sc_alt_km, look_deg, bearing_deg)
+    angles_deg = np.empty(times.shape)
+    if times.size == 0:
+        return angles_deg
+    # In order of time, each of the ionosphere's maps is made once.
+    order = np.argsort(times, axis=None, kind="stable")
+    moments, (lat_deg, lon_deg, altitude_km, look, bearing) = (
+        times.ravel()[order],
+        geometry.reshape(5, -1)[:, order],
+    )
+    if np.any(
+        (altitude_km < ALTITUDE_LIMITS_KM[0]) | (altitude_km > ALTITUDE_LIMITS_KM[1]) | (np.abs(lat_deg) > 90)
+    ):
+        raise FarbeamError(
+            "faraday_angle: sc_lat_deg must be within ±90 and sc_alt_km from {} to {}".format(
+                *ALTITUDE_LIMITS_KM
+            )
+        )
+    if rotation.method == "shell" and altitude_km.min() <= shell_height_km:
+        raise FarbeamError("faraday_angle: shell_height_km must be below the spacecraft")
+    igrf.require_covered(moments[0], moments[-1])
+    rotation.ionosphere.check(moments[0], moments[-1])
+    _, north, _ = earth.east_north_up(lat_deg, lon_deg)
+    track = Track.from_state(moments, earth.position_km(lat_deg, lon_deg, altitude_km), north, 0 * look)
+    directions = track.to_earth(direction(np.radians(look), np.radians(bearing)))[..., None]
+    with np.errstate(invalid="ignore"):
+        if not np.all(track.rays(directions).range_km > 0):
+            raise FarbeamError("faraday_angle: with this look_deg a ray misses the Earth")
+    faraday = rotation.build(moments)
+    for spell in track.spells():
+        angles_deg.flat[order[spell]] = faraday.angle_deg(track[spell].rays(directions[:, spell]))[:, 0]
+    return angles_deg[()]
+
+
+def antenna_temperatures(
+    study: str | PathLike[str] | Mapping[str, Any], scenario: str | None = None
+) -> xr.Dataset:
+    """What `antenna_temperature/<scenario>.nc` would hold. Nothing is left on disk.
+
+    `study` is a study file, or its keys with paths relative to the working directory. `scenario` may be left
+    out if there is only one.
+    """
+    if isinstance(study, Mapping):
+        source, settings = "study", parse_study(study, Path.cwd(), "study")
+    else:
+        source, settings = str(study), load_study(Path(study))
+    if scenario is None and len(settings.scenarios) == 1:
+        (scenario,) = settings.scenarios
+    if scenario is None or scenario not in settings.scenarios:
+        raise FarbeamError(f"{source}: choose a scenario from {', '.join(settings.scenarios)}")
+    check_study(settings, source)
+    with tempfile.TemporaryDirectory(prefix="farbeam-") as folder:
+        jobs = Jobs()
+        path = Chain(jobs, settings, folder).temperatures[scenario]
+        run_jobs(jobs.needed_for([path]))
+        return netcdf.read(Path(path))
+
+
+def _broadcast(time: Any, *geometry: ArrayLike) -> tuple[Array, Array]:
+    try:
+        if np.asarray(time).dtype.kind in "fiub" and np.size(time):
+            raise ValueError("a time must be text, a datetime or a datetime64, not a number")
+        stamps = pd.to_datetime(np.ravel(time), utc=True, format="ISO8601").tz_localize(None)
+        times = stamps.to_numpy("datetime64[us]").reshape(np.shape(time))
+        times, *numbers = np.broadcast_arrays(times, *(np.asarray(each, dtype=float) for each in geometry))
+    except (ValueError, TypeError) as error:
+        raise FarbeamError(f"faraday_angle: {str(error).splitlines()[0]}") from None
+    if np.isnat(times).any() or not np.isfinite(numbers).all():
+        raise FarbeamError("faraday_angle: a time, position or angle is missing or not finite")
+    return times, np.array(numbers)
