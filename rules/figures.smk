@@ -1,10 +1,19 @@
+from farbeam.figures.catalogue import report_labels
+
+LABELS = report_labels(STUDY.plan.study)
+
+
 rule figures:
     """Every figure, as PNG and PDF."""
     input:
         unpack(STUDY.inputs("figures")),
     output:
         [
-            report(path, caption=caption, category="Figures") if caption else path
+            (
+                report(path, caption=caption, category="Figures", labels=LABELS[Path(path).name])
+                if caption
+                else path
+            )
             for path, caption in STUDY.figures()
         ],
     log:

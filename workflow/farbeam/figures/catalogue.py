@@ -3,18 +3,130 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from farbeam.figures.cases import CASE_LABELS, fullest_case
 from farbeam.study.model import Study
+
+# Scenarios that get figures of their own, of each kind. Tables and the error budget cover them all.
+MAX_SCENARIOS = 12
+_MAX_MAP_BEAMS = 4
+_PAPER_SCENARIOS = ("no_faraday", "lsa", "hsa", "warm_sea", "land")
+_MAP_TITLES = {
+    "map_faraday_angle": "Map of the Faraday angle",
+    "map_bias": "Map of the angle bias",
+    "map_i_faraday": "Map of Faraday's share of I",
+}
 
 
 @dataclass(frozen=True)
 class FigureSpec:
+    """`name` is the stem of its files. `kind` picks the drawing and the caption."""
+
     name: str
     kind: str
+    title: str
+    scenarios: tuple[str, ...] = ()
+    cases: tuple[str, ...] = ()
+    beams: tuple[str, ...] = ()
 
 
 def planned_figures(study: Study) -> list[FigureSpec]:
-    return [FigureSpec("x", "x")]
+    """In the order of the report."""
+    beams, case = tuple(study.instrument.beams), fullest_case(study.pattern_cases)
+    everything = (tuple(study.scenarios), (case,), beams)
+    figures = _paper_figures(beams) if study.compare_with_paper else []
+    if study.sweep:
+        figures.append(FigureSpec("sweep", "sweep", "Errors over the sweep", *everything))
+    figures.append(FigureSpec("error_budget", "error_budget", "Error budget", *everything))
+    for name in _own_scenarios(study)[:MAX_SCENARIOS]:
+        figures += _scenario_figures(study, name)
+    for name in study.mapped_scenarios()[:MAX_SCENARIOS]:
+        figures += _map_figures(study, name, case)
+    for name in study.method_scenarios()[:MAX_SCENARIOS]:
+        title = f"Error of the thin-layer methods, scenario {name}"
+        figures.append(FigureSpec(f"faraday_methods_{name}", "faraday_methods", title, (name,), (), beams))
+    if not study.compare_with_paper:
+        figures += [
+            FigureSpec(f"pattern_{name}", "pattern", f"Pattern of beam {name}", beams=(name,))
+            for name in beams
+        ]
+    return figures
+
+
+def scenarios_left_out(study: Study) -> list[str]:
+    """Those that lack some of their figures because the study has so many."""
+    groups = (_own_scenarios(study), study.mapped_scenarios(), study.method_scenarios())
+    return [name for name in study.scenarios if any(name in group[MAX_SCENARIOS:] for group in groups)]
 
 
 def caption_file(figure: FigureSpec) -> Path:
+    """Both reports show this file, so it holds plain text and no markup."""
     return Path(__file__).parent / "captions" / f"{figure.kind}.rst"
+
+
+def report_labels(study: Study) -> dict[str, dict[str, str]]:
+    """What Snakemake's report lists each PNG file under."""
+    return {f"{each.name}.png": {"figure": each.title} for each in planned_figures(study)}
+
+
+def _own_scenarios(study: Study) -> list[str]:
+    return [name for name in study.scenarios if not (study.compare_with_paper and name in _PAPER_SCENARIOS)]
+
+
+def _paper_figures(beams: tuple[str, ...]) -> list[FigureSpec]:
+    outer, still, turned = ("outer",), "Retrieved angle with no ionosphere", "Retrieved angle"
+    rows = (
+        ("h_port", "Pattern of the outer beam's H port", (), (), outer),
+        ("track", "One orbit over land and sea", ("land",), ("general",), beams),
+        ("geometric_angle", still, ("no_faraday",), ("ideal",), beams),
+        ("angle", f"{turned} at low solar activity", ("lsa",), ("ideal",), beams),
+        ("geometric_angle", still, ("no_faraday",), ("crosspol",), beams),
+        ("angle", f"{turned} at low solar activity", ("lsa",), ("crosspol",), beams),
+        ("stokes_i", "The outer beam's I at low solar activity", ("lsa",), ("crosspol",), outer),
+        (
+            "stokes_i",
+            "The outer beam's I at high and low solar activity",
+            ("hsa", "lsa"),
+            ("general",),
+            outer,
+        ),
+        ("angle", f"{turned} at low and high solar activity", ("lsa", "hsa"), ("general",), beams),
+    )
+    return [
+        FigureSpec(
+            f"fig{number}",
+            kind,
+            ", ".join([f"Figure {number}. {title}", *(CASE_LABELS[case] for case in cases)]),
+            scenarios,
+            cases,
+            shown,
+        )
+        for number, (kind, title, scenarios, cases, shown) in enumerate(rows, start=1)
+    ]
+
+
+def _scenario_figures(study: Study, name: str) -> list[FigureSpec]:
+    cases: tuple[str, ...] = tuple(study.pattern_cases)
+    rotates = study.scenarios[name].ionosphere.model != "none"
+    rows = [("angle", "angle" if rotates else "geometric_angle", "Retrieved angle", cases)]
+    if study.instrument.spin_rpm:
+        rows.append(("scan_bias", "scan_bias", "Bias against scan angle", cases))
+    rows.append(("stokes_i", "stokes_i", "First Stokes parameter", cases))
+    rows.append(("track", "track", "Ground track and Tv", (fullest_case(cases),)))
+    beams = tuple(study.instrument.beams)
+    return [
+        FigureSpec(f"{stem}_{name}", kind, f"{title}, scenario {name}", (name,), shown, beams)
+        for stem, kind, title, shown in rows
+    ]
+
+
+def _map_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
+    beams = study.instrument.beams
+    by_look = sorted(beams, key=lambda beam: beams[beam].look_deg)
+    count = min(len(beams), _MAX_MAP_BEAMS)
+    spread = tuple(by_look[round(i * (len(beams) - 1) / max(count - 1, 1))] for i in range(count))
+    rows = [(kind, title, spread) for kind, title in _MAP_TITLES.items()]
+    rows.append(("latitude_time", "Latitude against time", spread[-1:]))
+    return [
+        FigureSpec(f"{kind}_{name}", kind, f"{title}, scenario {name}", (name,), (case,), shown)
+        for kind, title, shown in rows
+    ]

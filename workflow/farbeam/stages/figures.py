@@ -1,5 +1,19 @@
-from farbeam.stages.job import Job
+"""Stage 6: every figure of the catalogue, in each format."""
+
+from pathlib import Path
+
+from farbeam.figures.catalogue import planned_figures
+from farbeam.figures.drawings import DRAWINGS
+from farbeam.figures.page import journal_style, save
+from farbeam.figures.results import Results
+from farbeam.stages.job import Job, with_progress
+from farbeam.study.model import Study
 
 
 def run(job: Job) -> None:
-    raise NotImplementedError
+    study: Study = job.setting("study", Study)
+    results = Results(study, Path(job.settings["root"]))
+    with journal_style():
+        for spec in with_progress(planned_figures(study)):
+            paths = [job.output(file) for file in job.outputs if Path(file).stem == spec.name]
+            save(DRAWINGS[spec.kind](results, spec), paths, study.figures.dpi)

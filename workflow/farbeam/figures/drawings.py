@@ -1,0 +1,43 @@
+"""The drawing for each kind of figure in the catalogue."""
+
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from farbeam.figures.catalogue import FigureSpec
+from farbeam.figures.error_budget import draw_error_budget
+from farbeam.figures.maps import draw_latitude_time, draw_map
+from farbeam.figures.methods import draw_faraday_methods
+from farbeam.figures.pattern import draw_pattern
+from farbeam.figures.results import Results
+from farbeam.figures.scan import draw_scan_bias
+from farbeam.figures.series import draw_angle, draw_geometric_angle, draw_stokes_i
+from farbeam.figures.sweep import draw_sweep
+from farbeam.figures.track import draw_track
+from farbeam.storage.patterns import dataset_pattern
+
+
+def _draw_beam(results: Results, spec: FigureSpec, ports: str) -> Figure:
+    (beam,) = spec.beams
+    model = results.study.instrument.beams[beam].pattern.model
+    origin = "from a file" if model == "file" else f"modelled: {model}"
+    return draw_pattern(dataset_pattern(results.dataset("patterns", beam)), f"Beam {beam} ({origin})", ports)
+
+
+DRAWINGS: dict[str, Callable[[Results, FigureSpec], Figure]] = {
+    "pattern": partial(_draw_beam, ports="VH"),
+    "h_port": partial(_draw_beam, ports="H"),
+    "track": draw_track,
+    "geometric_angle": draw_geometric_angle,
+    "angle": draw_angle,
+    "stokes_i": draw_stokes_i,
+    "scan_bias": draw_scan_bias,
+    "error_budget": draw_error_budget,
+    "map_faraday_angle": draw_map,
+    "map_bias": draw_map,
+    "map_i_faraday": draw_map,
+    "latitude_time": draw_latitude_time,
+    "faraday_methods": draw_faraday_methods,
+    "sweep": draw_sweep,
+}

@@ -1,0 +1,82 @@
+"""A figure's page: its style, its panels, its legend and its files."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+from matplotlib import style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from farbeam.storage.atomic import atomic_path
+
+# Two columns of a journal.
+WIDTH_IN = 7.2
+# Errors below this, in any of their units, are of no account and would stretch a logarithmic axis.
+LEAST_ERROR = 1e-4
+_LEGEND_ROW_IN = 0.17
+_CHARACTERS_ACROSS = 110
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+def journal_style() -> AbstractContextManager[None]:
+    """Draw and save inside this. It sets a user's matplotlibrc aside."""
+    return style.context(["default", Path(__file__).parent / "journal.mplstyle"])
+
+
+def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[Figure, Any]:
+    """A figure, and its axes on (row, column)."""
+    figure = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def legend_above(figure: Figure, handles: Sequence[Artist], title: str | None = None) -> None:
+    """Outside the panels, so that it covers no data. The page grows to hold it."""
+    widths = [len(str(handle.get_label())) + 9 for handle in handles]
+    columns = len(handles) if sum(widths) <= _CHARACTERS_ACROSS else _CHARACTERS_ACROSS // max(widths)
+    rows = -(-len(handles) // columns) + bool(title)
+    figure.set_figheight(figure.get_figheight() + rows * _LEGEND_ROW_IN)
+    figure.legend(handles=handles, loc="outside upper center", ncols=columns, title=title)
+
+
+def title_panel(axes: Axes, text: str, columns: int = 1) -> None:
+    axes.set_title(fill(text, _CHARACTERS_ACROSS // columns - 4))
+
+
+def short(name: str, length: int = 26) -> str:
+    """Names that share a start mostly differ at the end, so the cut is in the middle."""
+    return name if len(name) <= length else f"{name[: length // 2 - 1]}…{name[-(length // 2) :]}"
+
+
+def span_at_least(axes: Axes, span: float) -> None:
+    """Keep a constant from being magnified into rounding noise."""
+    low, high = axes.get_ylim()
+    if high - low < span or axes.dataLim.height == 0:
+        half = max(span, high - low) / 2 if axes.dataLim.height else span / 2
+        axes.set_ylim((low + high) / 2 - half, (low + high) / 2 + half)
+
+
+def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
+    """Ticks are plain numbers, since Matplotlib's own need mathtext."""
+    low, high = low / 1.8, high * 1.8
+    axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_locator(LogLocator(subs=(1,) if high / low > 100 else (1, 3), numticks=7))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def save(figure: Figure, paths: Sequence[Path], dpi: int) -> None:
+    """Each path's suffix gives its format."""
+    # Laid out once, the formats agree and each is drawn once instead of twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    for path in paths:
+        kind = path.suffix[1:].lower()
+        with atomic_path(path) as partial:
+            figure.savefig(partial, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))

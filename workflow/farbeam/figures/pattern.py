@@ -1,0 +1,84 @@
+"""A pattern's co- and cross-polar power: two pictures and the principal cuts for each port."""
+
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from farbeam.errors import FarbeamError
+from farbeam.figures.page import journal_style, panels, save, title_panel
+from farbeam.physics.arrays import Array
+from farbeam.physics.pattern import TERMS, Pattern
+
+_CO_AND_CROSS = {"V": ("vv", "vh"), "H": ("hh", "hv")}
+_FLOOR_DB = -60
+_POINTS = 161
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+def save_pattern_figure(pattern: Pattern, path: Path, title: str, dpi: int = 200) -> None:
+    """Both ports, in the format of the path's suffix."""
+    if path.suffix.lower() not in _FORMATS:
+        raise FarbeamError(f"{path}: a figure's name must end in one of {', '.join(_FORMATS)}")
+    with journal_style():
+        save(draw_pattern(pattern, title, "VH"), [path], dpi)
+
+
+def draw_pattern(pattern: Pattern, title: str, ports: str) -> Figure:
+    reach_deg = _reach_deg(pattern)
+    offsets_deg = np.linspace(-reach_deg, reach_deg, _POINTS)
+    x_deg, y_deg = np.meshgrid(offsets_deg, offsets_deg)
+    power = np.abs(pattern.at(np.hypot(x_deg, y_deg), np.degrees(np.arctan2(y_deg, x_deg)))) ** 2
+    edge_deg = reach_deg * _POINTS / (_POINTS - 1)
+    figure, axes = panels(len(ports), 3, 0.95 + 2.25 * len(ports))
+    for row, port in zip(axes, ports, strict=True):
+        own = power[[TERMS.index(term) for term in _CO_AND_CROSS[port]]]
+        levels_db = 10 * np.log10(np.maximum(own / own[0].max(), 1e-20))
+        cross_db = levels_db[1].max()
+        peak = f"peak {cross_db:.1f} dB".replace("-", "−") if cross_db > -199 else "none"
+        for panel, level_db, name in zip(row, levels_db, ("co-polar", f"cross-polar, {peak}"), strict=False):
+            image = panel.imshow(
+                level_db,
+                origin="lower",
+                extent=(-edge_deg, edge_deg) * 2,
+                vmin=_FLOOR_DB,
+                vmax=0,
+                interpolation="none",
+            )
+            panel.set(xlabel="x = θ cos φ (°)", ylabel="y = θ sin φ (°)")
+            panel.grid(False)
+            panel.set_title(f"{port} {name}")
+        _draw_cuts(row[2], offsets_deg, levels_db)
+        title_panel(row[2], f"{port} cuts")
+    for panel in axes.flat:
+        panel.set_box_aspect(1)
+    figure.colorbar(
+        image,
+        ax=axes[-1, :2],
+        location="bottom",
+        label="Power relative to the port's co-polar peak (dB)",
+        extend="min",
+        aspect=40,
+    )
+    figure.legend(handles=row[2].lines, loc="lower right", ncols=2, fontsize=7, columnspacing=0.8)
+    figure.suptitle(fill(title, 100))
+    return figure
+
+
+def _reach_deg(pattern: Pattern) -> float:
+    """Far enough for a few sidelobes, and for a peak that lies off the boresight."""
+    power = (np.abs(pattern.g) ** 2).sum(axis=0).max(axis=1)
+    half_power_deg = pattern.theta_deg[max(np.flatnonzero(power >= power.max() / 2)[-1], 1)]
+    return float(min(6 * half_power_deg, pattern.theta_deg[-1], max(90, half_power_deg)))
+
+
+def _draw_cuts(axes: Axes, offsets_deg: Array, levels_db: Array) -> None:
+    middle = _POINTS // 2
+    for level_db, name, colour in zip(levels_db, ("co", "cross"), ("black", "#AA3377"), strict=True):
+        line: dict[str, Any] = {"color": colour, "linewidth": 1.2 if name == "co" else 0.8}
+        axes.plot(offsets_deg, level_db[middle], label=f"{name}, along x", **line)
+        axes.plot(offsets_deg, level_db[:, middle], label=f"{name}, along y", linestyle="--", **line)
+    axes.set(xlabel="Angle from boresight (°)", ylabel="Relative power (dB)", ylim=(_FLOOR_DB, 3))

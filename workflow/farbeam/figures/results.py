@@ -1,0 +1,52 @@
+"""A study's result files, as the figures read them."""
+
+from dataclasses import dataclass
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from matplotlib.lines import Line2D
+
+from farbeam.figures.page import short
+from farbeam.figures.palette import beam_style, key
+from farbeam.models.sampling import Timeline
+from farbeam.storage import netcdf
+from farbeam.storage.tables import read_table
+from farbeam.study.model import Study
+
+_ORBIT_S = 6000
+_MIN_SAMPLES = 200
+_MAX_SAMPLES = 10_000
+
+
+def shown_samples(timeline: Timeline) -> slice:
+    """About one orbit, thinned if need be, so that a figure costs the same however long the run."""
+    orbit = max(ceil(_ORBIT_S / timeline.step_s), _MIN_SAMPLES)
+    count = timeline.count if timeline.count <= 1.5 * orbit else orbit
+    return slice(0, count, ceil(count / _MAX_SAMPLES))
+
+
+@dataclass(frozen=True)
+class Results:
+    study: Study
+    root: Path
+
+    def series(self, scenario: str) -> xr.Dataset:
+        samples = shown_samples(self.study.timeline(scenario))
+        return netcdf.read(self.root / "antenna_temperature" / f"{scenario}.nc", samples)
+
+    def dataset(self, folder: str, name: str) -> xr.Dataset:
+        return netcdf.read(self.root / folder / f"{name}.nc")
+
+    def table(self, name: str) -> pd.DataFrame:
+        return read_table(self.root / "tables" / f"{name}.csv")
+
+    def beam_style(self, beam: str) -> dict[str, Any]:
+        """By its place in the study, so that it is the same in every figure."""
+        beams = list(self.study.instrument.beams)
+        return beam_style(beams.index(beam), len(beams))
+
+    def beam_keys(self, beams: tuple[str, ...]) -> list[Line2D]:
+        return [key(short(beam), **self.beam_style(beam)) for beam in beams]

@@ -1,0 +1,98 @@
+"""The retrieved angle and I along the orbit. Each scenario and pattern case has a column."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from farbeam.analysis.bias import bias_deg
+from farbeam.figures.cases import CASE_LABELS
+from farbeam.figures.catalogue import FigureSpec
+from farbeam.figures.page import legend_above, panels, short, span_at_least, title_panel
+from farbeam.figures.results import Results
+from farbeam.figures.trace import Trace
+
+ANGLE_LABEL = "Retrieved angle (°)"
+BIAS_LABEL = "Retrieved − boresight (°)"
+_AMBIGUOUS: dict[str, Any] = {"color": "0.85", "label": "ambiguous by 180°"}
+
+
+def draw_angle(results: Results, spec: FigureSpec) -> Figure:
+    figure, axes = _page(spec, 4.4, height_ratios=[3, 2])
+    ambiguous = False
+    for (top, bottom), trace, data in _columns(results, spec, axes):
+        biases_deg = bias_deg(data)
+        for index, beam in enumerate(spec.beams):
+            trace.draw(top, beam, data["retrieved_angle"].values[index], period=180)
+            trace.draw_reference(top, beam, data["faraday_angle"].values[index])
+            trace.draw(bottom, beam, biases_deg[index], period=180)
+        ambiguous |= _shade_ambiguous(top, trace, data)
+    _label_rows(axes, {ANGLE_LABEL: 0.01, BIAS_LABEL: 0.01})
+    keys = [*trace.beam_keys(spec.beams), trace.reference_key()]
+    legend_above(figure, keys + [Patch(**_AMBIGUOUS)] * ambiguous)
+    return figure
+
+
+def draw_geometric_angle(results: Results, spec: FigureSpec) -> Figure:
+    """With no ionosphere the boresight angle is zero, so the retrieved angle is itself the bias."""
+    figure, axes = _page(spec, 2.7, height_ratios=[1])
+    for (panel,), trace, data in _columns(results, spec, axes):
+        for index, beam in enumerate(spec.beams):
+            trace.draw(panel, beam, data["retrieved_angle"].values[index], period=180)
+    _label_rows(axes, {ANGLE_LABEL: 0.01})
+    legend_above(figure, trace.beam_keys(spec.beams))
+    return figure
+
+
+def draw_stokes_i(results: Results, spec: FigureSpec) -> Figure:
+    figure, axes = _page(spec, 4.2, height_ratios=[1, 1])
+    # Beams lie kelvins apart, which would hide changes of a tenth.
+    centred = len(spec.beams) > 1
+    for (top, bottom), trace, data in _columns(results, spec, axes):
+        for index, beam in enumerate(spec.beams):
+            i_k = data["ta_v"].values[index] + data["ta_h"].values[index]
+            trace.draw(top, beam, i_k - i_k.mean() if centred else i_k)
+            trace.draw(bottom, beam, data["ta_i_faraday"].values[index])
+    whole = "I − its mean (K)" if centred else "I = Tv + Th (K)"
+    _label_rows(axes, {whole: 0.002, "Faraday's share of I (K)": 0.002})
+    legend_above(figure, trace.beam_keys(spec.beams))
+    return figure
+
+
+def _page(spec: FigureSpec, height_in: float, height_ratios: list[int]) -> tuple[Figure, Any]:
+    columns = len(spec.scenarios) * len(spec.cases)
+    return panels(
+        len(height_ratios), columns, height_in, sharex="col", sharey="row", height_ratios=height_ratios
+    )
+
+
+def _columns(results: Results, spec: FigureSpec, axes: Any) -> Iterator[tuple[Any, Trace, xr.Dataset]]:
+    """Each column's panels, titled and labelled, with its data on (beam, time)."""
+    columns, count = iter(axes.T), axes.shape[1]
+    for scenario in spec.scenarios:
+        data = results.series(scenario).sel(beam=list(spec.beams))
+        trace = Trace(results, scenario, data)
+        for case in spec.cases:
+            column = next(columns)
+            title_panel(column[0], f"{short(scenario)}, {CASE_LABELS[case]}", count)
+            column[-1].set_xlabel(trace.label if count < 3 else trace.label.replace(" from ", " from\n"))
+            yield column, trace, data.sel(pattern_case=case)
+
+
+def _label_rows(axes: Any, least_spans: dict[str, float]) -> None:
+    for panel, (label, span) in zip(axes[:, 0], least_spans.items(), strict=True):
+        panel.set_ylabel(label)
+        span_at_least(panel, span)
+
+
+def _shade_ambiguous(axes: Axes, trace: Trace, data: xr.Dataset) -> bool:
+    """Whether any sample is ambiguous."""
+    where = data["angle_ambiguous"].values.any(axis=0)
+    if where.any():
+        # The edge line keeps a lone sample visible.
+        transform = axes.get_xaxis_transform()
+        axes.fill_between(trace.x, 0, 1, where=where, transform=transform, zorder=0, **_AMBIGUOUS)
+    return bool(where.any())

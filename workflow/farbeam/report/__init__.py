@@ -1,0 +1,1 @@
+"""The HTML report. It reads result files and computes no physics."""
