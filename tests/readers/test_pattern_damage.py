@@ -7,7 +7,7 @@ import tracemalloc
 import netCDF4
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pattern_writers as w
@@ -80,14 +80,12 @@ def binaries(tmp_path_factory):
 @pytest.mark.parametrize("kind", ["hdf5", "NETCDF4", "NETCDF3_CLASSIC"])
 @settings(max_examples=25)
 @given(data=st.data())
-def test_damaged_binary(tmp_path_factory, binaries, kind, data):
+def test_damaged_binary(tmp_path_factory, binaries, kind, monkeypatch, data):
+    monkeypatch.setattr("farbeam.readers.trial.MAX_CPU_S", 1.0)
     content, folder = bytearray(binaries[kind]), tmp_path_factory.mktemp("damaged")
     at = data.draw(st.integers(1, len(content) - 8))
     with pytest.raises(FarbeamError, match=r"short\.nc"):
         read_ports(w.saved(folder, bytes(content[:at]), "short.nc"))
-    # The HDF5 library itself can loop for ever on a damaged global heap, out of farbeam's reach.
-    heap = content.find(b"GCOL")
-    assume(heap < 0 or not heap <= at < heap + 4096)
     content[at] ^= data.draw(st.integers(1, 255))
     refused_or_finite(w.saved(folder, bytes(content)))
 

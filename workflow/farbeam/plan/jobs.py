@@ -10,6 +10,7 @@ from pydantic_core import to_jsonable_python
 
 from farbeam.models.base import input_files
 from farbeam.plan.code_digest import code_digest
+from farbeam.readers.netcdf_file import MAX_BYTES
 from farbeam.readers.text import file_error, require_file
 from farbeam.storage.provenance import sha256
 from farbeam.study.load import merged
@@ -91,7 +92,7 @@ class Jobs:
 
 
 def _checksum(path: Path) -> str:
-    require_file(path)
+    require_file(path, MAX_BYTES)
     try:
         return sha256(path)
     except OSError as error:

@@ -45,7 +45,7 @@ def open_netcdf(path: Path) -> Iterator[Any]:
             if dataset.data_model.startswith("NETCDF3") and size < (least := _least_classic_bytes(dataset)):
                 raise file_error(path, f"is truncated: it has {size:,} of at least {least:,} bytes")
             yield dataset
-    except (OSError, RuntimeError, UnicodeError) as error:
+    except (OSError, RuntimeError, UnicodeError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise file_error(path, f"{_UNREADABLE} ({cause})") from None
 

@@ -7,11 +7,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from farbeam.readers.netcdf_file import open_netcdf
 from farbeam.readers.patterns.lines import Lines
-from farbeam.readers.text import decode, file_error, read_bytes, require_file
+from farbeam.readers.text import read_start, read_text, require_file
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_CLASSIC_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_BINARY = (_HDF5, b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
 @dataclass(frozen=True)
@@ -34,27 +35,8 @@ class Source:
 @contextmanager
 def open_source(path: Path) -> Iterator[Source]:
     require_file(path)
-    # HDF5 is read from disk, a variable at a time. Classic NetCDF is read from memory, because only
-    # there does the library notice that a file is truncated.
-    content = None if _starts_as_hdf5(path) else read_bytes(path)
-    if content is not None and not content.startswith((_HDF5, *_CLASSIC_NETCDF)):
-        source = Source(path, text=decode(content))
-        del content
-        yield source
-        return
-    import netCDF4
-
-    try:
-        with netCDF4.Dataset(path, memory=content) as dataset:
+    if read_start(path, len(_HDF5)).startswith(_BINARY):
+        with open_netcdf(path) as dataset:
             yield Source(path, dataset=dataset)
-    except (OSError, RuntimeError, UnicodeError, AttributeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise file_error(path, f"the NetCDF or HDF5 data is truncated or damaged ({cause})") from None
-
-
-def _starts_as_hdf5(path: Path) -> bool:
-    try:
-        with path.open("rb") as stream:
-            return stream.read(len(_HDF5)) == _HDF5
-    except OSError as error:
-        raise file_error(path, f"cannot be read ({error.strerror})") from None
+    else:
+        yield Source(path, text=read_text(path))
