@@ -12,6 +12,7 @@ import pattern_writers as w
 from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.models.pattern_file import FilePattern
 from farbeam.readers.patterns.inspection import inspect_pattern
+from farbeam.study.reference import key_descriptions
 from pattern_checks import misfit
 
 # About 38° wide, so that a coarse and quick grid resolves them.
@@ -198,7 +199,7 @@ def test_keys_that_contradict_each_other(keys, cause):
 
 
 def test_the_model_is_documented_and_cheap_to_import():
-    assert all(key["description"] for key in FilePattern.model_json_schema()["properties"].values())
+    assert key_descriptions(FilePattern).keys() == FilePattern.model_fields.keys()
     code = "import sys, farbeam.models.pattern_file; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 
 from farbeam.errors import FarbeamError
 from farbeam.models.orbits import ALTITUDE_LIMITS_KM
+from farbeam.models.pattern_file import FilePattern
 from farbeam.models.patterns import PatternModel, ReflectorPattern
 from farbeam.models.rotation import Rotation
 from farbeam.physics import earth, igrf
@@ -33,7 +34,7 @@ from farbeam.study.load import load_study, parse_part, parse_study
 def read_pattern(path: str | PathLike[str] | None = None, **keys: Any) -> xr.Dataset:
     """Read a pattern, laid out as `patterns/<beam>.nc`. The keys are those of a study's `file` pattern."""
     model = parse_part(
-        TypeAdapter(PatternModel), {"model": "file", "path": path, **keys}, Path.cwd(), "read_pattern"
+        TypeAdapter(FilePattern), {"model": "file", "path": path, **keys}, Path.cwd(), "read_pattern"
     )
     return pattern_dataset(model.build(None))
 

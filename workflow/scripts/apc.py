@@ -1,6 +1,5 @@
-"""Run one job of the apc stage."""
+"""One job of the apc stage, whose code is farbeam/stages/apc.py."""
 
-from farbeam.stages import apc
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(apc.run)
+run_stage("apc")

@@ -1,6 +1,5 @@
-"""Run one job of the corrections stage."""
+"""One job of the corrections stage, whose code is farbeam/stages/corrections.py."""
 
-from farbeam.stages import corrections
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(corrections.run)
+run_stage("corrections")

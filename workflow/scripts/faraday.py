@@ -1,6 +1,5 @@
-"""Run one job of the faraday stage."""
+"""One job of the faraday stage, whose code is farbeam/stages/faraday.py."""
 
-from farbeam.stages import faraday
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(faraday.run)
+run_stage("faraday")

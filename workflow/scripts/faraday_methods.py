@@ -1,6 +1,5 @@
-"""Run one job of the faraday_methods stage."""
+"""One job of the faraday_methods stage, whose code is farbeam/stages/faraday_methods.py."""
 
-from farbeam.stages import faraday_methods
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(faraday_methods.run)
+run_stage("faraday_methods")

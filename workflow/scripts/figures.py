@@ -1,6 +1,5 @@
-"""Run one job of the figures stage."""
+"""One job of the figures stage, whose code is farbeam/stages/figures.py."""
 
-from farbeam.stages import figures
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(figures.run)
+run_stage("figures")

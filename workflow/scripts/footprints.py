@@ -1,6 +1,5 @@
-"""Run one job of the footprints stage."""
+"""One job of the footprints stage, whose code is farbeam/stages/footprints.py."""
 
-from farbeam.stages import footprints
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(footprints.run)
+run_stage("footprints")

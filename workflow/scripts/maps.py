@@ -1,6 +1,5 @@
-"""Run one job of the maps stage."""
+"""One job of the maps stage, whose code is farbeam/stages/maps.py."""
 
-from farbeam.stages import maps
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(maps.run)
+run_stage("maps")

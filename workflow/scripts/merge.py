@@ -1,6 +1,5 @@
-"""Run one job of the merge stage."""
+"""One job of the merge stage, whose code is farbeam/stages/merge.py."""
 
-from farbeam.stages import merge
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(merge.run)
+run_stage("merge")

@@ -1,6 +1,5 @@
-"""Run one job of the merit stage."""
+"""One job of the merit stage, whose code is farbeam/stages/merit.py."""
 
-from farbeam.stages import merit
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(merit.run)
+run_stage("merit")

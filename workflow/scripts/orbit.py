@@ -1,6 +1,5 @@
-"""Run one job of the orbit stage."""
+"""One job of the orbit stage, whose code is farbeam/stages/orbit.py."""
 
-from farbeam.stages import orbit
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(orbit.run)
+run_stage("orbit")

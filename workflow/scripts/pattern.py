@@ -1,6 +1,5 @@
-"""Run one job of the pattern stage."""
+"""One job of the pattern stage, whose code is farbeam/stages/pattern.py."""
 
-from farbeam.stages import pattern
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(pattern.run)
+run_stage("pattern")

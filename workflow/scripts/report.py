@@ -1,6 +1,5 @@
-"""Run one job of the report stage."""
+"""One job of the report stage, whose code is farbeam/stages/report.py."""
 
-from farbeam.stages import report
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(report.run)
+run_stage("report")

@@ -1,6 +1,5 @@
-"""Run one job of the statistics stage."""
+"""One job of the statistics stage, whose code is farbeam/stages/statistics.py."""
 
-from farbeam.stages import statistics
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(statistics.run)
+run_stage("statistics")

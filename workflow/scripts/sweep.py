@@ -1,6 +1,5 @@
-"""Run one job of the sweep stage."""
+"""One job of the sweep stage, whose code is farbeam/stages/sweep.py."""
 
-from farbeam.stages import sweep
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(sweep.run)
+run_stage("sweep")

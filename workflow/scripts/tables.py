@@ -1,6 +1,5 @@
-"""Run one job of the tables stage."""
+"""One job of the tables stage, whose code is farbeam/stages/tables.py."""
 
-from farbeam.stages import tables
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(tables.run)
+run_stage("tables")

@@ -1,6 +1,5 @@
-"""Run one job of the weights stage."""
+"""One job of the weights stage, whose code is farbeam/stages/weights.py."""
 
-from farbeam.stages import weights
-from farbeam.stages.job import main
+from farbeam.stages.script import run_stage
 
-main(weights.run)
+run_stage("weights")

@@ -14,7 +14,9 @@ from farbeam.physics.pointing import Mount, Track
 from farbeam.physics.surface import Surface
 from farbeam.physics.weights import Weights
 
+# Small enough for the processor's cache, yet with enough samples to share each pass over the weights.
 _NODES_PER_BLOCK = 30_000
+_FEWEST_SAMPLES = 5
 
 
 def node_angles_deg(track: Track, grid: DiskGrid, faraday: Faraday) -> Array:
@@ -44,7 +46,7 @@ def integrate_fast(
         spoke_basis, ring_basis = faraday[0].bases(grid)
     # On (time, integral, antenna Stokes, case, beam).
     integrals = np.zeros((len(track), 4, *values.shape[-3:]))
-    for block in blocks(len(track), _NODES_PER_BLOCK // grid.size):
+    for block in blocks(len(track), max(_NODES_PER_BLOCK // grid.size, _FEWEST_SAMPLES)):
         rays, limb_sine, level_h = grid.cast(track[block])
         _require_inside(limb_sine, limb_sines)
         if isinstance(faraday, Faraday):
@@ -55,13 +57,16 @@ def integrate_fast(
         # The tilt is under a milliradian, so two terms of its exponential are exact enough.
         tilt_rad = rays.tilt_rad(level_h)
         unrotated = (tv - th + 1j * t3) * (1 - 2 * tilt_rad**2 + 2j * tilt_rad)
-        rotated = unrotated * np.exp(-2j * np.radians(angle_deg))
+        # With no ionosphere the two are one scene.
+        scenes = (
+            [unrotated * np.exp(-2j * np.radians(angle_deg)), unrotated] if angle_deg.any() else [unrotated]
+        )
         shares = (
             lagrange_basis(limb_sines, limb_sine),
             CircleAxis(values.shape[4]).basis(track.scan_rad[block]),
         )
 
-        polarised = _weighted_sums([rotated, unrotated], polarised_weights, *shares)
+        polarised = _weighted_sums(scenes, polarised_weights, *shares)
         # Each beam's x follows the ground's v at its boresight, which the weights cannot know.
         integrals[block, :2] = (polarised * np.exp(-2j * tilts_rad[block])[:, None, None, None]).real
         unpolarised = _weighted_sums([tv + th, np.full_like(tv, 2.0), 2 * land], i_weights, *shares)

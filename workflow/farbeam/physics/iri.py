@@ -1,4 +1,4 @@
-"""IRI's electron content below any height, from global maps every half hour."""
+"""IRI's electron content below any height, from global maps every 45 minutes."""
 
 from collections.abc import Callable
 from datetime import date
@@ -15,8 +15,9 @@ from farbeam.physics.interpolation import PanelAxis, cubic_stencil, lagrange_bas
 if TYPE_CHECKING:
     from farbeam.physics.iri_layers import IriAtPlaces
 
-_GRID = GlobeGrid(2.0, 4.0)
-_MAPS_PER_DAY = 48
+# These steps cost about 0.03 TECU rms at high solar activity.
+_GRID = GlobeGrid(3.0, 6.0)
+_MAPS_PER_DAY = 32
 # Close through the thin E layer, wide in the smooth topside.
 _HEIGHTS_KM = (
     np.concatenate([np.arange(70, 140, 10), np.arange(140, 500, 20), np.arange(500, 2400, 40)]) * 1.0

@@ -56,17 +56,21 @@ class Pattern:
 
     @cached_property
     def _spline(self) -> NdBSpline:
-        phi = np.append(self.phi_deg, 360.0)
-        closed = np.ascontiguousarray(np.concatenate([self.g, self.g[..., :1]], axis=2).T, dtype=complex)
-        closed = closed.view(float)
+        count = self.phi_deg.size
+        # On an even circle the B-spline coefficients follow from one FFT.
+        orders = np.fft.fftfreq(count, 1 / count)
+        spectrum = np.fft.fft(self.g, axis=2) * (3 / (2 + np.cos(2 * np.pi * orders / count)))
         # Ludwig-3 components are smooth through the pole, so the far side continues each cut.
         mirrored = slice(min(8, self.theta_deg.size - 1), 0, -1)
-        far_side = make_interp_spline(phi, closed[:, mirrored], bc_type="periodic")((phi + 180) % 360)
-        far_side[-1] = far_side[0]
-        around = make_interp_spline(phi, np.concatenate([far_side, closed], axis=1), bc_type="periodic")
+        far_side = spectrum[:, mirrored] * np.cos(np.pi * orders)
+        around = np.fft.ifft(np.concatenate([far_side, spectrum], axis=1))[
+            ..., np.arange(-1, count + 2) % count
+        ]
         theta = np.concatenate([-self.theta_deg[mirrored], self.theta_deg])
-        along = make_interp_spline(theta, around.c, axis=1)
-        return NdBSpline((along.t, around.t), along.c, 3)
+        along = make_interp_spline(
+            theta, np.ascontiguousarray(around.transpose(1, 2, 0), complex).view(float)
+        )
+        return NdBSpline((along.t, np.arange(-3, count + 4) * 360 / count), along.c, 3)
 
 
 def ludwig3_basis(ray: Array) -> tuple[Array, Array]:

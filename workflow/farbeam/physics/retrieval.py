@@ -10,7 +10,7 @@ from farbeam.physics.surface import Permittivity, flat_surface_tb_k
 # Below this range brightness no longer falls steadily with salinity in cold water.
 SALINITY_RANGE_PSU = (5.0, 45.0)
 _MIDDLE_PSU, _HALF_RANGE_PSU = np.mean(SALINITY_RANGE_PSU), np.ptp(SALINITY_RANGE_PSU) / 2
-_TERMS = 10
+_TERMS = 13
 _MAX_STEPS = 40
 
 

@@ -1,12 +1,10 @@
-"""One job of one stage: what it is given, how it writes, and how a script runs it."""
+"""One job of one stage: what it is given, and how it writes."""
 
 import json
 import logging
-import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,7 +12,7 @@ from typing import Any, TypeVar
 import xarray as xr
 from pydantic import TypeAdapter
 
-from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.errors import FarbeamWarning
 from farbeam.storage import netcdf
 from farbeam.storage.provenance import sha256, versions
 from farbeam.version import FORMAT_VERSION, __version__
@@ -112,24 +110,3 @@ def with_progress(items: Sequence[Item]) -> Iterator[Item]:
             left_s = (now_s - started_s) * (len(items) / done - 1)
             log.info("%.0f %% done, about %.0f s left", 100 * done / len(items), left_s)
             logged_s = now_s
-
-
-def main(run: Callable[[Job], None]) -> None:
-    """Run the job on standard input, logging to the file named by the first argument."""
-    job = Job(**json.load(sys.stdin))
-    # A full disk must end in the job's own message, not in the logger's traceback.
-    logging.raiseExceptions = False
-    log.setLevel(logging.INFO)
-    with suppress(OSError):
-        handler = logging.FileHandler(sys.argv[1], "w", encoding="utf-8")
-        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-        log.addHandler(handler)
-
-    warnings.showwarning = lambda message, category, *_: log.warning("%s: %s", category.__name__, message)
-    log.info("started")
-    try:
-        job.execute(run)
-    except (FarbeamError, OSError) as error:
-        log.error("%s", error)
-        sys.exit(f"farbeam: error: {error}")
-    log.info("finished")

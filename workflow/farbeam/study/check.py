@@ -98,7 +98,7 @@ def _check_incidence(incidence_deg: float, look_deg: float) -> None:
 
 
 def _check_paper_parts(study: Study) -> None:
-    given = (study.instrument.beams, study.pattern_cases, study.scenarios)
+    given = (list(study.instrument.beams), list[str](study.pattern_cases), list(study.scenarios))
     for (key, needed), names in zip(_PAPER_NEEDS.items(), given, strict=True):
         if missing := [name for name in needed if name not in names]:
             raise FarbeamError(
