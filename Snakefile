@@ -1,4 +1,4 @@
-"""farbeam: orbit, Faraday angle, pattern resampling, footprint integration, bias statistics, figures."""
+# farbeam: orbit, Faraday angle, pattern resampling, footprint integration, bias statistics, figures.
 
 import sys
 from pathlib import Path
@@ -9,7 +9,7 @@ HOME = Path(workflow.basedir)
 # A checkout runs its own code, whichever farbeam is installed.
 sys.path.insert(0, str(HOME / "workflow"))
 
-from farbeam.plan.snakefile import open_study
+from farbeam.plan.snakefile import guard, open_study
 
 STUDY = open_study(
     HOME,
@@ -21,6 +21,7 @@ STUDY = open_study(
 # Snakemake's own reading of the study is not used: it takes 18:00 for a number.
 config.clear()
 config.update(STUDY.plan.study.model_dump(mode="json"))
+guard(workflow, STUDY.plan)
 
 
 report: "rules/report.rst"
@@ -44,7 +45,11 @@ include: "rules/tables.smk"
 include: "rules/figures.smk"
 
 
+for each in workflow.rules:
+    each.group = each.group or STUDY.group(each.name)
+
+
 rule all:
     default_target: True
     input:
-        STUDY.plan.report,
+        STUDY.results(),

@@ -5,8 +5,9 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 from urllib.parse import unquote
 
 from farbeam.errors import FarbeamError
@@ -14,6 +15,9 @@ from farbeam.figures.catalogue import caption_file, planned_figures
 from farbeam.plan.jobs import PlannedJob
 from farbeam.plan.resources import memory_mb, runtime_min
 from farbeam.plan.study_plan import Plan, plan_study
+from farbeam.safety.lock import locked
+from farbeam.safety.mend import mend
+from farbeam.safety.orphans import stop_local_jobs, wait_for_slurm_jobs
 from farbeam.study.check import check_study
 from farbeam.study.load import load_study
 
@@ -34,6 +38,15 @@ _OUTPUTS = {
     "corrections": "corrections/{scenario}.nc",
     "faraday_methods": "faraday_methods/{scenario}.nc",
 }
+# A cluster job waits in a queue, so connected jobs of these rules go as one. A local run ignores groups.
+_GROUPS = {
+    "antenna": ("pattern", "weights"),
+    "chunk": ("orbit", "faraday", "footprints"),
+    "scenario": ("merge", "statistics", "maps", "corrections"),
+    "summary": ("tables", "sweep", "figures", "report_page"),
+}
+# A sweep's points share patterns and orbits, which would tie all of these jobs into one.
+_APART_IN_A_SWEEP = ("weights", "footprints")
 
 
 def open_study(
@@ -42,6 +55,8 @@ def open_study(
     """Load the study that Snakemake was given, or else the paper's. Bad input ends the run with one line."""
     overrides = dict(overrides)
     try:
+        if not own_python and not _is_checkout(home):
+            raise FarbeamError("jobs can run in a conda environment of their own only from a checkout")
         if len(configfiles) > 1:
             raise FarbeamError("one study file describes a run, but --configfile names several")
         path = Path(configfiles[0]) if configfiles else home / "config" / "config.yaml"
@@ -52,9 +67,40 @@ def open_study(
             print(f"farbeam: warning: {warning}", file=sys.stderr)
         return Rules(plan_study(study), home, own_python)
     except FarbeamError as error:
-        print(f"farbeam: error: {error}", file=sys.stderr, flush=True)
-        # Snakemake would wrap any exception, SystemExit too, in a traceback. Nothing is locked yet.
-        os._exit(2)
+        _refuse(error)
+
+
+def guard(workflow: Any, plan: Plan) -> None:
+    """Make Snakemake hold the study while it runs jobs. Its own hooks come too late, after its lock."""
+    execute = workflow.execute
+
+    def execute_alone(*, executor_plugin: Any, **settings: Any) -> Any:
+        kind = executor_plugin.common_settings
+        runs_jobs = workflow.is_main_process and not (kind.dryrun_exec or kind.touch_exec)
+        with ExitStack() as stack:
+            if runs_jobs:
+                try:
+                    stack.enter_context(locked(Path(plan.root)))
+                    if executor_plugin.name == "slurm":
+                        wait_for_slurm_jobs(plan.root, settings["executor_settings"])
+                    stop_local_jobs(plan.root)
+                    mend(plan)
+                except FarbeamError as error:
+                    stack.close()
+                    _refuse(error)
+            return execute(executor_plugin=executor_plugin, **settings)
+
+    workflow.execute = execute_alone
+
+
+def _refuse(error: FarbeamError) -> NoReturn:
+    print(f"farbeam: error: {error}", file=sys.stderr, flush=True)
+    # Snakemake would wrap any exception, SystemExit too, in a traceback. Nothing is locked yet.
+    os._exit(2)
+
+
+def _is_checkout(home: Path) -> bool:
+    return (home / "workflow" / "farbeam").is_dir()
 
 
 class Rules:
@@ -65,6 +111,15 @@ class Rules:
         self.environment = str(home / "envs" / "environment.yaml")
         self.root_pattern = re.escape(plan.root) + r"(/sweep/\d+)?"
         self._only_job = {job.stage: job for job in plan.jobs.by_path.values() if job.stage not in _OUTPUTS}
+
+    def results(self) -> list[str]:
+        """The report and all that it draws on, so that a result that has gone missing is made again."""
+        return [self.plan.report, *self.plan.jobs.by_path[self.plan.report].input_paths]
+
+    def group(self, rule: str) -> str | None:
+        if self.plan.study.sweep and rule in _APART_IN_A_SWEEP:
+            return None
+        return next((name for name, rules in _GROUPS.items() if rule in rules), None)
 
     def output(self, stage: str) -> str:
         return "{root}/" + _OUTPUTS[stage]
@@ -104,7 +159,7 @@ class Rules:
             sys.executable if self._own_python else "python",
             str(self._home / "workflow" / "scripts" / f"{stage}.py"),
         ]
-        if (self._home / "workflow" / "farbeam").is_dir():
+        if _is_checkout(self._home):
             # A checkout runs its own code, whichever farbeam is installed.
             words = ["env", f"PYTHONPATH={self._home / 'workflow'}", *words]
         # -P keeps the scripts' folder off the import path, where statistics.py would hide the standard one.

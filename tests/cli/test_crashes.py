@@ -1,0 +1,155 @@
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import psutil
+import pytest
+
+from command_runs import FARBEAM, assert_same_numbers, farbeam, running_job, started, wait_for
+from workflow_runs import CHECKOUT, small_study, write_study
+
+RUN = [*FARBEAM, "run", "study.yaml"]
+PLAIN = [sys.executable, "-m", "snakemake", "-s", CHECKOUT / "Snakefile", "-c2", "--configfile", "study.yaml"]
+TABLE = "results/small/tables/bias.csv"
+ORBIT = "results/small/orbit/flat/00000.nc"
+
+
+def is_dead(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def assert_refused_cleanly(done):
+    assert done.returncode != 0
+    assert "farbeam: error:" in done.stdout
+    assert "Traceback" not in done.stdout
+    assert "code_digest" not in done.stdout
+
+
+def test_a_run_that_is_killed_at_every_stage_ends_with_the_same_numbers(folder, finished):
+    """Each of these stages needs the one before it, so each run gets further than the last."""
+    kills = {
+        "pattern": (PLAIN, "group"),
+        "weights": (RUN, "alone"),
+        "footprints": (RUN, "group"),
+        "merge": (PLAIN, "alone"),
+        "corrections": (RUN, "group"),
+        "tables": (RUN, "group"),
+        "figures": (RUN, "alone"),
+        "report": (RUN, "group"),
+    }
+    root, orphans = folder / "results/small", []
+    with ExitStack() as stack:
+        for stage, (command, whom) in kills.items():
+            process = stack.enter_context(started(command, folder))
+
+            def own_job(process=process, stage=stage):
+                return running_job(process, stage)
+
+            job = wait_for(own_job, process)
+            assert all(map(is_dead, orphans))
+            if whom == "alone":
+                # Frozen, it is sure to outlive its run.
+                job.suspend()
+                orphans.append(job)
+                process.kill()
+            else:
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+            assert command is RUN or list(folder.glob(".snakemake/locks/*.lock"))
+        farbeam(folder, "run", "study.yaml")
+    assert_same_numbers(root, finished / "results/small")
+    assert (root / "report.html").is_file()
+    assert not [*root.rglob(".*"), *folder.glob(".snakemake/locks/*")]
+
+
+def test_a_second_run_is_refused_while_another_study_runs_beside_it(folder):
+    write_study(folder / "other.yaml", small_study(name="small-2"))
+    with started([*PLAIN, "--", ORBIT], folder) as first:
+        job = wait_for(lambda: running_job(first, "orbit"), first)
+        job.suspend()
+
+        second = farbeam(folder, "run", "study.yaml", check=False)
+        assert second.returncode == 2
+        assert second.stdout.splitlines() == [
+            f"farbeam: error: results/small: this study is already running (process {first.pid} on "
+            f"{os.uname().nodename}); wait for it, or stop it"
+        ]
+        farbeam(folder, "run", "other.yaml", ORBIT.replace("small", "small-2"))
+        assert list(folder.glob(".snakemake/locks/*.lock"))
+
+        job.resume()
+        assert first.wait() == 0
+    assert (folder / ORBIT).is_file()
+
+
+def test_ctrl_c_ends_the_run_in_one_line(folder):
+    with started(RUN, folder) as process:
+        job = wait_for(lambda: running_job(process, "pattern"), process)
+        os.killpg(process.pid, signal.SIGINT)
+        said = process.stdout.read()
+        assert process.wait() == 130
+        assert is_dead(job)
+    assert [line for line in said.splitlines() if "jobs done" not in line] == [
+        "farbeam: interrupted; the same command carries on from here"
+    ]
+    assert not list((folder / "results/small").rglob(".*"))
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    disk = tmp_path / "disk"
+    disk.mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=30m", "tmpfs", disk]
+    if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("mounting a small disk needs root")
+    yield disk
+    subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+def test_after_a_full_disk_the_run_ends_with_the_same_numbers(small_disk, finished):
+    write_study(small_disk / "study.yaml", small_study())
+    ballast, root = small_disk / "ballast", small_disk / "results/small"
+    for free_bytes in (0, 8192, 200_000):
+        ballast.unlink(missing_ok=True)
+        ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - free_bytes))
+        done = farbeam(small_disk, "run", "study.yaml", check=False)
+        assert_refused_cleanly(done)
+        assert "is the disk full?" in done.stdout or "No space left on device" in done.stdout
+        assert_same_numbers(root, finished / "results/small", whole=False)
+    ballast.unlink()
+    farbeam(small_disk, "run", "study.yaml", TABLE)
+    assert (small_disk / TABLE).is_file()
+    assert_same_numbers(root, finished / "results/small", whole=False)
+
+
+def test_a_job_that_cannot_write_says_so_and_leaves_no_partial_file(folder, finished):
+    def limit_file_size():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    done = farbeam(folder, "run", "study.yaml", ORBIT, check=False, preexec_fn=limit_file_size)
+
+    assert_refused_cleanly(done)
+    error, log = done.stdout.splitlines()[-2:]
+    assert error.startswith(f"farbeam: error: {ORBIT}: cannot be written")
+    assert log == "log: results/small/logs/orbit/flat/00000.log"
+    assert not list((folder / "results/small/orbit").rglob("*.nc*"))
+    farbeam(folder, "run", "study.yaml", ORBIT)
+    assert (folder / ORBIT).is_file()
+    assert_same_numbers(folder / "results/small", finished / "results/small", whole=False)
+
+
+def test_a_job_that_is_killed_is_explained_in_a_line(folder):
+    with started([*RUN, ORBIT], folder) as process:
+        wait_for(lambda: running_job(process, "orbit"), process).kill()
+        said = process.stdout.read()
+        assert process.wait() == 1
+    (error,) = [line for line in said.splitlines() if "error" in line]
+    assert error.startswith("farbeam: error: the orbit job failed: it was killed")
+    assert "log: results/small/logs/failure.log" in said

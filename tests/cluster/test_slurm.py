@@ -1,0 +1,77 @@
+"""`make test-cluster` starts the SLURM that these tests use."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+from command_runs import FARBEAM, assert_same_numbers, farbeam, run, started, wait_for
+from workflow_runs import small_study, write_study
+
+# The test cluster keeps no accounts, and answers at once.
+ON_SLURM = [
+    *("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"),
+    *("--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "1"),
+]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    assert "FARBEAM_TEST_SLURM_JOBS" in os.environ, "use `make test-cluster`, which starts a private SLURM"
+    write_study(tmp_path / "study.yaml", small_study(chunk_samples=8))
+    return tmp_path
+
+
+def ended_jobs(folder):
+    """From the controller's own record."""
+    lines = Path(os.environ["FARBEAM_TEST_SLURM_JOBS"]).read_text().splitlines()
+    return [dict(re.findall(r"(\w+)=(\S*)", line)) for line in lines if f"WorkDir={folder} " in line]
+
+
+def test_a_chunked_study_on_slurm_equals_the_local_one(folder):
+    farbeam(folder, "run", "study.yaml", "-d", "local")
+    done = farbeam(folder, "run", "study.yaml", *ON_SLURM, "--slurm-keep-successful-logs")
+
+    assert "report.html" in done.stdout
+    assert_same_numbers(folder / "results/small", folder / "local/results/small")
+    jobs = ended_jobs(folder)
+    # Three chunks; and the antenna, the correction, the figures of merit, the scenario and the summary.
+    assert [(job["JobState"], job["ProcCnt"]) for job in jobs] == [("COMPLETED", "1")] * 8
+    logs = "".join(log.read_text() for log in folder.glob(".snakemake/slurm_logs/**/*.log"))
+    for output in ("footprints/flat/00000.nc", "footprints/flat/00002.nc", "tables/bias.csv", "report.html"):
+        assert f"results/small/{output}" in logs
+    assert "Nothing to be done" in farbeam(folder, "run", "study.yaml").stdout
+
+
+def test_a_run_waits_for_the_queued_jobs_of_a_killed_one(folder):
+    command = [*FARBEAM, "run", "study.yaml", "results/small/orbit/flat/00000.nc", *ON_SLURM]
+
+    def queue():
+        return run(["squeue", "--noheader", "-o", "%i"], folder).stdout.split()
+
+    run(["scontrol", "update", "PartitionName=test", "State=DOWN"], folder)
+    try:
+        with started(command, folder) as first:
+            (job,) = wait_for(queue, first)
+        with started(command, folder) as second:
+            assert any(f"scancel {job}" in line for line in second.stdout)
+            assert queue() == [job]
+            run(["scontrol", "update", "PartitionName=test", "State=UP"], folder)
+            assert second.wait() == 0, second.stdout.read()
+    finally:
+        run(["scontrol", "update", "PartitionName=test", "State=UP"], folder)
+    assert (folder / "results/small/orbit/flat/00000.nc").is_file()
+
+
+def test_a_job_that_fails_on_a_node_is_explained_in_a_line(folder):
+    farbeam(folder, "run", "study.yaml", "results/small/antenna_temperature/flat.nc")
+    damaged = folder / "results/small/antenna_temperature/flat.nc"
+    damaged.write_text("damaged")
+
+    done = farbeam(folder, "run", "study.yaml", "results/small/statistics/flat.nc", *ON_SLURM, check=False)
+
+    assert done.returncode == 1
+    (error,) = [line for line in done.stdout.splitlines() if "error" in line.lower()]
+    assert error.startswith("farbeam: error: results/small/antenna_temperature/flat.nc: cannot be read")
+    assert "log: " in done.stdout

@@ -1,0 +1,74 @@
+"""Running the `farbeam` command in tests, and comparing what it wrote."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+import xarray as xr
+
+FARBEAM = [sys.executable, "-m", "farbeam"]
+_PIPED = {"text": True, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+
+
+def run(command, folder, check=True, **settings):
+    done = subprocess.run(command, cwd=folder, **_PIPED, **settings)
+    assert not check or done.returncode == 0, done.stdout[-4000:]
+    return done
+
+
+def farbeam(folder, *words, **settings):
+    return run([*FARBEAM, *words], folder, **settings)
+
+
+@contextmanager
+def started(command, folder, **settings):
+    """A process in a group of its own, of which nothing is left afterwards."""
+
+    def heed_ctrl_c():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen(
+        command, cwd=folder, start_new_session=True, preexec_fn=heed_ctrl_c, **_PIPED, **settings
+    ) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_for(condition, process):
+    """What `condition` returns once that is true. The process must still be running then."""
+    while not (found := condition()):
+        assert process.poll() is None, process.stdout.read()[-4000:]
+        time.sleep(0.01)
+    return found
+
+
+def assert_same_numbers(root, reference, whole=True):
+    """Every NetCDF file and table under `root` equals the reference's; and if `whole`, none is missing."""
+
+    def files(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*") if path.suffix in (".nc", ".csv")}
+
+    assert files(reference)
+    assert not whole or files(root) == files(reference)
+    for file in files(root):
+        if file.suffix == ".csv":
+            assert (root / file).read_text() == (reference / file).read_text(), file
+        else:
+            xr.testing.assert_equal(xr.load_dataset(root / file), xr.load_dataset(reference / file))
+
+
+def running_job(process, stage):
+    """The Python process of a job of this stage, if there is one just now."""
+    for child in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.Error):
+            words = child.cmdline()
+            if words[1:2] == ["-P"] and words[2].endswith(f"/{stage}.py"):
+                return child
+    return None

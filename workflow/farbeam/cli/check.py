@@ -1,0 +1,47 @@
+"""`farbeam check`: is the study sound, and how large is its run?"""
+
+import shutil
+import sys
+from pathlib import Path
+
+from farbeam.cli.home import PAPER_STUDY
+from farbeam.cli.size import run_size
+from farbeam.plan.study_plan import plan_study
+from farbeam.study.check import check_study
+from farbeam.study.load import load_study
+
+
+def main(path: Path | None) -> int:
+    path = path or PAPER_STUDY
+    study = load_study(path)
+    warnings = check_study(study, str(path))
+    plan = plan_study(study)
+    size = run_size(plan)
+    if size.disk_bytes > (free_bytes := shutil.disk_usage(".").free):
+        warnings.append(f"the results may not fit: this disk has {_bytes(free_bytes)} free")
+    for warning in warnings:
+        print(f"farbeam: warning: {warning}", file=sys.stderr)
+    rows = {
+        "beams": ", ".join(study.instrument.beams),
+        "pattern cases": ", ".join(study.pattern_cases),
+        "scenarios": ", ".join(study.scenarios),
+        "samples": f"{size.samples:,}",
+        "footprints": f"{size.footprints:,}",
+        "jobs": f"{size.jobs:,}",
+        "disk": f"about {_bytes(size.disk_bytes)}, in {plan.root}/",
+        "core time": f"about {_duration(size.core_s)}",
+    }
+    print(f"{path} is valid.")
+    for label, value in rows.items():
+        print(f"  {label:<15}{value}")
+    return 0
+
+
+def _bytes(count: float) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.0f} MB"
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"

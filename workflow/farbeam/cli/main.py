@@ -1,0 +1,79 @@
+"""The command's arguments, and how it ends."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from farbeam.errors import FarbeamError
+from farbeam.study.presets import PRESETS
+from farbeam.version import __version__
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that has no degree sign is no reason to fail.
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        # Snakemake's options go to it untouched, which argparse cannot promise.
+        if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
+            options = {"command": "run", "words": words[1:]}
+        else:
+            options = vars(_parser().parse_args(words))
+        # Each command loads only the libraries that it needs.
+        status: int = import_module(f"farbeam.cli.{options.pop('command')}").main(**options)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        print("farbeam: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (FarbeamError, OSError) as error:
+        print(f"farbeam: error: {error}", file=sys.stderr)
+        return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="farbeam", description="Faraday rotation seen through a real antenna pattern."
+    )
+    parser.add_argument("--version", action="version", version=f"farbeam {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    run = commands.add_parser(
+        "run",
+        help="run a study, or the paper's",
+        usage="farbeam run [STUDY] [Snakemake's own options]",
+        description="Run a study on all cores, into results/<name>/. Only what changed is computed again.",
+        epilog="Often used: -n (show the plan), --cores N, -d FOLDER (put results/ there), --profile slurm, "
+        "--verbose. `farbeam run --snakemake-help` lists them all.",
+    )
+    run.add_argument("study", nargs="?", metavar="STUDY", help="a study file (default: the paper's)")
+
+    init = commands.add_parser("init", help="write a commented study to start from")
+    init.add_argument(
+        "path", nargs="?", type=Path, default="study.yaml", metavar="FILE", help="default: %(default)s"
+    )
+    init.add_argument("--preset", type=str.lower, choices=list(PRESETS), default="aquarius")
+    init.add_argument("--name", help="results go to results/NAME/ (default: the file's name)")
+
+    check = commands.add_parser("check", help="validate a study and its files, and estimate the run's size")
+    check.add_argument("path", nargs="?", type=Path, metavar="STUDY", help="default: the paper's")
+
+    pattern = commands.add_parser("pattern", help="print a pattern file's figures of merit, and plot it")
+    pattern.add_argument("path", type=Path, metavar="FILE")
+    pattern.add_argument("-o", "--output", type=Path, help="a PNG, PDF or SVG file (default: FILE.png, here)")
+    which = pattern.add_mutually_exclusive_group()
+    which.add_argument("--frequency-ghz", type=float, metavar="GHZ", help="show the set at this frequency")
+    which.add_argument("--set-index", type=int, metavar="N", help="show this set, counted from 0")
+    pattern.add_argument("--symmetry", choices=["none", "xz", "yz", "quadrant", "revolution"])
+    pattern.add_argument("--circular-basis", choices=["theta_phi", "ludwig3"])
+    return parser

@@ -1,0 +1,43 @@
+"""The last words of a run: the headline table, and where the results are."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from farbeam.report.headline import headline
+
+_HEADINGS = {
+    "mean_bias_deg": ("bias", "mean", "deg"),
+    "std_bias_deg": ("bias", "std", "deg"),
+    "site_angle_rms_deg": ("angle rms", "with site", "deg"),
+    "apc_angle_rms_deg": ("angle rms", "with APC", "deg"),
+    "salinity_rms_psu": ("salinity", "rms", "psu"),
+    "apc_salinity_rms_psu": ("salinity", "with APC", "psu"),
+}
+_MAX_ROWS = 40
+
+
+def print_results(root: Path, whole: bool) -> None:
+    """After a part of the run, the tables may be missing or belong to other settings."""
+    if whole:
+        print("", *_lines(headline(root)), "", f"Report:  {root / 'report.html'}", sep="\n")
+    print(f"Results: {root}/")
+
+
+def _lines(table: pd.DataFrame) -> list[str]:
+    shown = table.head(_MAX_ROWS)
+    columns = [_padded(["", "", key, *shown[key]], "<") for key in ("scenario", "beam")]
+    for key, heading in _HEADINGS.items():
+        numbers = ["-" if pd.isna(value) else f"{value:z.3f}" for value in shown[key]]
+        columns.append(_padded([*heading, *numbers], ">"))
+    more = [f"and {len(table) - len(shown)} more rows in the report"] if len(table) > len(shown) else []
+    return [
+        f"Pattern case {table['pattern_case'].iloc[0]}. Bias is retrieved minus boresight Faraday angle.",
+        *("  ".join(cells) for cells in zip(*columns, strict=True)),
+        *more,
+    ]
+
+
+def _padded(cells: list[str], side: str) -> list[str]:
+    width = max(map(len, cells))
+    return [f"{cell:{side}{width}}" for cell in cells]

@@ -1,0 +1,76 @@
+"""A study's lock. The kernel drops it when its owner dies, however that happens."""
+
+import fcntl
+import os
+import re
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+
+from farbeam.errors import FarbeamError
+from farbeam.storage.atomic import PARTIAL_FILES, write_error
+
+LOCK_NAME = ".lock"
+
+
+@contextmanager
+def locked(root: Path) -> Iterator[None]:
+    """Hold the results folder `root`, or refuse if a run that may be alive does."""
+    path = root / LOCK_NAME
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        descriptor = _acquire(path)
+    except OSError as error:
+        raise write_error(root, error) from None
+    try:
+        try:
+            # First, since they may be what fills the disk.
+            for left_by_a_crash in root.rglob(PARTIAL_FILES):
+                left_by_a_crash.unlink(missing_ok=True)
+            os.ftruncate(descriptor, 0)
+            os.pwrite(descriptor, f"process {os.getpid()} on {socket.gethostname()}\n".encode(), 0)
+            os.fsync(descriptor)
+        except OSError as error:
+            raise write_error(root, error) from None
+        yield
+    finally:
+        with suppress(OSError):
+            path.unlink()
+        os.close(descriptor)
+
+
+def _acquire(path: Path) -> int:
+    while True:
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        try:
+            _refuse_if_owned(descriptor, path)
+            # An owner that has just ended took this file away with it.
+            with suppress(FileNotFoundError):
+                if os.path.samestat(os.fstat(descriptor), path.stat()):
+                    return os.dup(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _refuse_if_owned(descriptor: int, path: Path) -> None:
+    held: bool | None = False
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        held = True
+    except OSError:
+        # This file system has no locks, so the owner's note must tell.
+        held = None
+    owner = re.fullmatch(r"process (\d+) on (.+)\n", os.pread(descriptor, 512, 0).decode(errors="replace"))
+    who = f" ({owner[0].strip()})" if owner else ""
+    # Some shared file systems keep each host's locks to itself, so a free lock proves nothing there.
+    if owner and not held and owner[2] != socket.gethostname():
+        raise FarbeamError(
+            f"{path.parent}: another host may be running this study{who}; "
+            f"if that run has ended, delete {path.absolute()}"
+        )
+    if held or (held is None and owner and psutil.pid_exists(int(owner[1]))):
+        raise FarbeamError(f"{path.parent}: this study is already running{who}; wait for it, or stop it")
