@@ -1,5 +1,24 @@
+# All that the workflow needs. The Snakefile finds farbeam itself in the checkout.
 name: farbeam
 channels:
   - conda-forge
 dependencies:
-  - python=3.12
+  - python>=3.11,<3.15
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - netcdf4>=1.7
+  - numpy>=2.4.5
+  - pandas>=2.3.3
+  - psutil>=6
+  - pydantic>=2.9,<3
+  - pyyaml>=6.0.3
+  - scipy>=1.15
+  - sgp4>=2.23
+  - xarray>=2025.8
+  - pip
+  - pip:
+      - basemap-data>=2.0,<3
+      - ppigrf>=2.1,<3
+      - PyIRI==0.1.7
+      - snakemake[reports]>=9.27,<10
+      - snakemake-executor-plugin-slurm>=2.8,<3
