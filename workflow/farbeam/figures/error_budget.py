@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import LEAST_ERROR, log_axis, panels, short
+from farbeam.figures.page import LEAST_ERROR, letter_panels, log_axis, panels, short
 from farbeam.figures.palette import GOAL_STYLE, METHOD_LABELS, METHOD_STYLES, key
 from farbeam.figures.results import Results
 
@@ -29,7 +29,7 @@ def draw_error_budget(results: Results, spec: FigureSpec) -> Figure:
     table, scope = _rows(results.table("corrections"), spec)
     names = list(table.loc[["none"], "row"])
     options = results.study.corrections
-    figure, axes = panels(2, 3, 2 * (0.65 + 0.2 * max(len(names), 5)), sharey="row")
+    figure, axes = panels(2, 3, 2 * (0.8 + 0.21 * max(len(names), 5)), sharey="row")
     for panel, (column, label) in zip(axes.flat, ERROR_LABELS.items(), strict=False):
         goal = options.salinity_goal_psu if column.startswith("salinity") else None
         _draw_errors(panel, table, column, goal, bool(options.noise))
@@ -41,6 +41,7 @@ def draw_error_budget(results: Results, spec: FigureSpec) -> Figure:
     keys.append(key(f"goal, {options.salinity_goal_psu:g} psu", **GOAL_STYLE))
     if options.noise:
         keys.append(key(f"noise, mean of {options.noise.average_samples}", color="0.4", **_NOISE))
+    letter_panels(axes.flat[:-1])
     axes[1, 2].set_axis_off()
     axes[1, 2].legend(handles=keys, loc="center")
     figure.suptitle(f"Rms error against the boresight: {CASE_LABELS[spec.cases[0]]}{scope}")
@@ -71,9 +72,10 @@ def _draw_errors(axes: Axes, table: pd.DataFrame, column: str, goal: float | Non
         if noisy:
             axes.plot(own[:, 1], y, color=style["color"], label=f"{method} noise", **_NOISE)
     across = axes.get_yaxis_transform()
-    for row in range(0, len(own), 2):
+    for row in range(1, len(own), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="0.95", linewidth=0, zorder=0)
-    for row in np.flatnonzero(errors[column].isna().to_numpy().reshape(-1, len(_METHODS)).all(axis=1)):
+    unscored = np.isnan([errors.loc[[method], column] for method in _METHODS]).all(axis=0)
+    for row in np.flatnonzero(unscored).tolist():
         axes.text(0.5, row, "not scored", transform=across, ha="center", va="center", color="0.35", size=7)
     if goal:
         axes.axvline(goal, label="goal", **GOAL_STYLE)

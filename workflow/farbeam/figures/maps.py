@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import panels, short, title_panel
+from farbeam.figures.page import letter_panels, panels, short, title_panel
 from farbeam.figures.results import Results
 from farbeam.figures.series import BIAS_LABEL
 from farbeam.figures.world import LATITUDE_LABEL, LONGITUDE_LABEL, draw_world
@@ -22,11 +23,13 @@ _LABELS = {
 _PASSES = ("ascending", "descending")
 _NO_SAMPLES = "0.75"
 _LEAST_SPAN = 0.002
+# Without the darkest part, on which coastlines would vanish.
+_SEQUENTIAL = ListedColormap(colormaps["viridis"](np.linspace(0.2, 1, 256)))
 
 
 def draw_map(results: Results, spec: FigureSpec) -> Figure:
     data, quantity = _means(results, spec), spec.kind.removeprefix("map_")
-    figure, axes = panels(len(spec.beams), 2, 0.6 + 1.7 * len(spec.beams), sharex=True, sharey=True)
+    figure, axes = panels(len(spec.beams), 2, 0.7 + 1.7 * len(spec.beams), sharex=True, sharey=True)
     for row, beam in zip(axes, spec.beams, strict=True):
         field = data[spec.kind].sel(beam=beam).transpose(..., "latitude", "longitude")
         # The beams' biases differ by far more than each varies, so each has its own scale.
@@ -36,6 +39,7 @@ def draw_map(results: Results, spec: FigureSpec) -> Figure:
             draw_world(panel, "black")
     for panel in axes[-1]:
         panel.set_xlabel(LONGITUDE_LABEL)
+    letter_panels(axes)
     figure.suptitle(f"{short(spec.scenarios[0])}, {CASE_LABELS[spec.cases[0]]}")
     return figure
 
@@ -51,6 +55,7 @@ def draw_latitude_time(results: Results, spec: FigureSpec) -> Figure:
         _draw_passes(figure, row, field, field, quantity, span_days, "")
     for panel in axes[-1]:
         panel.set(xlabel=f"Time from {timeline.start:%Y-%m-%d %H:%M} UTC (days)", yticks=range(-60, 61, 30))
+    letter_panels(axes)
     figure.suptitle(f"{short(scenario)}, {CASE_LABELS[spec.cases[0]]}, beam {short(beam)}")
     return figure
 
@@ -84,8 +89,8 @@ def _draw_passes(
 
 def _colour_scale(field: xr.DataArray, about_zero: bool) -> dict[str, Any]:
     low, high = float(field.min()), float(field.max())
-    if about_zero or low < 0 < high:
+    if about_zero:
         reach = max(-low, high, _LEAST_SPAN / 2)
         return {"cmap": colormaps["RdBu_r"], "vmin": -reach, "vmax": reach}
     margin = max(_LEAST_SPAN - (high - low), 0) / 2
-    return {"cmap": colormaps["viridis"], "vmin": low - margin, "vmax": high + margin}
+    return {"cmap": _SEQUENTIAL, "vmin": low - margin, "vmax": high + margin}

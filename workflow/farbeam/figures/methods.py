@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import legend_above, panels, short, span_at_least, title_panel
+from farbeam.figures.page import legend_above, letter_panels, panels, short, span_at_least, title_panel
 from farbeam.figures.results import Results
 from farbeam.figures.trace import Trace
 
@@ -20,9 +20,10 @@ def draw_faraday_methods(results: Results, spec: FigureSpec) -> Figure:
         for beam in spec.beams:
             trace.draw(axes, beam, error_deg.sel(beam=beam).values)
         rms_deg = float((error_deg.values**2).mean() ** 0.5)
-        title_panel(axes, f"{short(scenario)}: {title}, {rms_deg:.2g}° rms", 2)
+        title_panel(axes, f"{short(scenario)}: {title}, {rms_deg:.3f}° rms", 2)
         axes.set_xlabel(trace.label)
     row[0].set_ylabel("Thin layer − path integral (°)")
     span_at_least(row[0], 0.001)
+    letter_panels(row)
     legend_above(figure, trace.beam_keys(spec.beams))
     return figure

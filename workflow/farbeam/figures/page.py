@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
+from string import ascii_lowercase
 from textwrap import fill
 from typing import Any
 
@@ -44,7 +45,13 @@ def legend_above(figure: Figure, handles: Sequence[Artist], title: str | None = 
 
 
 def title_panel(axes: Axes, text: str, columns: int = 1) -> None:
-    axes.set_title(fill(text, _CHARACTERS_ACROSS // columns - 4))
+    axes.set_title(fill(text, _CHARACTERS_ACROSS // columns - 8))
+
+
+def letter_panels(axes: Any) -> None:
+    """Put (a), (b) and so on before the titles, row by row, for a text to refer to."""
+    for letter, panel in zip(ascii_lowercase, axes.flat if axes.size > 1 else (), strict=False):
+        panel.set_title(f"({letter}) {panel.get_title('left')}".rstrip())
 
 
 def short(name: str, length: int = 26) -> str:

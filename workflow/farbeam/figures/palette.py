@@ -12,7 +12,7 @@ _MARKERS = "os^Dv<>P"
 METHOD_LABELS = {
     "none": "no correction",
     "reference_site": "reference site",
-    "apc_nominal": "APC of the nominal antenna",
+    "apc_nominal": "APC, nominal",
     "apc": "APC",
 }
 METHOD_STYLES: dict[str, dict[str, Any]] = {

@@ -1,7 +1,6 @@
 """A pattern's co- and cross-polar power: two pictures and the principal cuts for each port."""
 
 from pathlib import Path
-from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from farbeam.errors import FarbeamError
-from farbeam.figures.page import journal_style, panels, save, title_panel
+from farbeam.figures.page import WIDTH_IN, journal_style, letter_panels, save, short
 from farbeam.physics.arrays import Array
 from farbeam.physics.pattern import TERMS, Pattern
 
@@ -33,7 +32,7 @@ def draw_pattern(pattern: Pattern, title: str, ports: str) -> Figure:
     x_deg, y_deg = np.meshgrid(offsets_deg, offsets_deg)
     power = np.abs(pattern.at(np.hypot(x_deg, y_deg), np.degrees(np.arctan2(y_deg, x_deg)))) ** 2
     edge_deg = reach_deg * _POINTS / (_POINTS - 1)
-    figure, axes = panels(len(ports), 3, 0.95 + 2.25 * len(ports))
+    figure, axes = _square_panels(len(ports))
     for row, port in zip(axes, ports, strict=True):
         own = power[[TERMS.index(term) for term in _CO_AND_CROSS[port]]]
         levels_db = 10 * np.log10(np.maximum(own / own[0].max(), 1e-20))
@@ -52,20 +51,33 @@ def draw_pattern(pattern: Pattern, title: str, ports: str) -> Figure:
             panel.grid(False)
             panel.set_title(f"{port} {name}")
         _draw_cuts(row[2], offsets_deg, levels_db)
-        title_panel(row[2], f"{port} cuts")
+        row[2].set_title(f"{port} cuts")
     for panel in axes.flat:
         panel.set_box_aspect(1)
-    figure.colorbar(
-        image,
-        ax=axes[-1, :2],
-        location="bottom",
-        label="Power relative to the port's co-polar peak (dB)",
-        extend="min",
-        aspect=40,
-    )
+    letter_panels(axes)
+    left, right = axes[-1, 0].get_position().x0, axes[-1, 1].get_position().x1
+    bar = figure.add_axes((left, 0.42 / figure.get_figheight(), right - left, 0.1 / figure.get_figheight()))
+    label = "Power relative to the port's co-polar peak (dB)"
+    figure.colorbar(image, cax=bar, orientation="horizontal", label=label, extend="min")
     figure.legend(handles=row[2].lines, loc="lower right", ncols=2, fontsize=7, columnspacing=0.8)
-    figure.suptitle(fill(title, 100))
+    figure.suptitle(short(title, 100), y=1 - 0.06 / figure.get_figheight())
     return figure
+
+
+def _square_panels(rows: int) -> tuple[Figure, Any]:
+    """Placed in inches, because automatic layout lets the labels of square panels collide."""
+    side_in, gap_in, above_in, below_in = 1.75, 0.62, 0.48, 1.0
+    height_in = above_in + rows * (side_in + gap_in) - gap_in + below_in
+    grid = {
+        "left": 0.58 / WIDTH_IN,
+        "right": (0.58 + 3 * side_in + 2 * gap_in) / WIDTH_IN,
+        "bottom": below_in / height_in,
+        "top": 1 - above_in / height_in,
+        "wspace": gap_in / side_in,
+        "hspace": gap_in / side_in,
+    }
+    figure = Figure(figsize=(WIDTH_IN, height_in))
+    return figure, figure.subplots(rows, 3, squeeze=False, gridspec_kw=grid)
 
 
 def _reach_deg(pattern: Pattern) -> float:

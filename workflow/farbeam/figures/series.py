@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from farbeam.analysis.bias import bias_deg
 from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import legend_above, panels, short, span_at_least, title_panel
+from farbeam.figures.page import legend_above, letter_panels, panels, short, span_at_least, title_panel
 from farbeam.figures.results import Results
 from farbeam.figures.trace import Trace
 
@@ -21,7 +21,7 @@ _AMBIGUOUS: dict[str, Any] = {"color": "0.85", "label": "ambiguous by 180°"}
 
 
 def draw_angle(results: Results, spec: FigureSpec) -> Figure:
-    figure, axes = _page(spec, 4.4, height_ratios=[3, 2])
+    figure, axes = _page(spec, 4.7, height_ratios=[3, 2])
     ambiguous = False
     for (top, bottom), trace, data in _columns(results, spec, axes):
         biases_deg = bias_deg(data)
@@ -30,7 +30,7 @@ def draw_angle(results: Results, spec: FigureSpec) -> Figure:
             trace.draw_reference(top, beam, data["faraday_angle"].values[index])
             trace.draw(bottom, beam, biases_deg[index], period=180)
         ambiguous |= _shade_ambiguous(top, trace, data)
-    _label_rows(axes, {ANGLE_LABEL: 0.01, BIAS_LABEL: 0.01})
+    _label_rows(figure, axes, {ANGLE_LABEL: 0.01, BIAS_LABEL: 0.01})
     keys = [*trace.beam_keys(spec.beams), trace.reference_key()]
     legend_above(figure, keys + [Patch(**_AMBIGUOUS)] * ambiguous)
     return figure
@@ -42,7 +42,7 @@ def draw_geometric_angle(results: Results, spec: FigureSpec) -> Figure:
     for (panel,), trace, data in _columns(results, spec, axes):
         for index, beam in enumerate(spec.beams):
             trace.draw(panel, beam, data["retrieved_angle"].values[index], period=180)
-    _label_rows(axes, {ANGLE_LABEL: 0.01})
+    _label_rows(figure, axes, {ANGLE_LABEL: 0.01})
     legend_above(figure, trace.beam_keys(spec.beams))
     return figure
 
@@ -57,7 +57,7 @@ def draw_stokes_i(results: Results, spec: FigureSpec) -> Figure:
             trace.draw(top, beam, i_k - i_k.mean() if centred else i_k)
             trace.draw(bottom, beam, data["ta_i_faraday"].values[index])
     whole = "I − its mean (K)" if centred else "I = Tv + Th (K)"
-    _label_rows(axes, {whole: 0.002, "Faraday's share of I (K)": 0.002})
+    _label_rows(figure, axes, {whole: 0.002, "Faraday's share of I (K)": 0.002})
     legend_above(figure, trace.beam_keys(spec.beams))
     return figure
 
@@ -77,15 +77,17 @@ def _columns(results: Results, spec: FigureSpec, axes: Any) -> Iterator[tuple[An
         trace = Trace(results, scenario, data)
         for case in spec.cases:
             column = next(columns)
-            title_panel(column[0], f"{short(scenario)}, {CASE_LABELS[case]}", count)
+            title_panel(column[0], f"{short(scenario, 54 // count)}, {CASE_LABELS[case]}", count)
             column[-1].set_xlabel(trace.label if count < 3 else trace.label.replace(" from ", " from\n"))
             yield column, trace, data.sel(pattern_case=case)
 
 
-def _label_rows(axes: Any, least_spans: dict[str, float]) -> None:
+def _label_rows(figure: Figure, axes: Any, least_spans: dict[str, float]) -> None:
     for panel, (label, span) in zip(axes[:, 0], least_spans.items(), strict=True):
         panel.set_ylabel(label)
         span_at_least(panel, span)
+    figure.align_ylabels()
+    letter_panels(axes)
 
 
 def _shade_ambiguous(axes: Axes, trace: Trace, data: xr.Dataset) -> bool:

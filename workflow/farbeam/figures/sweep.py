@@ -8,12 +8,20 @@ from matplotlib.figure import Figure
 from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
 from farbeam.figures.error_budget import ERROR_LABELS
-from farbeam.figures.page import LEAST_ERROR, legend_above, log_axis, panels, short, title_panel
+from farbeam.figures.page import (
+    LEAST_ERROR,
+    legend_above,
+    letter_panels,
+    log_axis,
+    panels,
+    short,
+    title_panel,
+)
 from farbeam.figures.palette import GOAL_STYLE, METHOD_LABELS, METHOD_STYLES, key, ramp_style
 from farbeam.figures.results import Results
 
 _COLUMNS = ["salinity_rms_psu", "salinity_vh_rms_psu", "angle_rms_deg"]
-_LABELS = METHOD_LABELS | {"apc_nominal": "APC, nominal antenna", "apc": "APC, refitted"}
+_LABELS = METHOD_LABELS | {"apc": "APC, refitted"}
 
 
 def draw_sweep(results: Results, spec: FigureSpec) -> Figure:
@@ -33,6 +41,7 @@ def draw_sweep(results: Results, spec: FigureSpec) -> Figure:
             for goal in goals:
                 axes.axhline(goal, label="goal", **GOAL_STYLE)
         group[0].set_ylabel(ERROR_LABELS[column])
+    letter_panels(by_error)
     figure.supxlabel(f"{short(along, 90)}\nrms errors; {scope}")
     keys.append(key(f"goal, {goal_psu:g} psu", **GOAL_STYLE))
     legend_above(figure, keys, short(across[0], 90) if across else None)

@@ -17,6 +17,7 @@ _SPANS_S = {"days": 86400, "h": 3600, "min": 60, "s": 1}
 _MARKERS_PER_LINE = 10
 _ENVELOPE_SAMPLES = 40
 _DASHES: dict[str, Any] = {"linestyle": (0, (4, 2)), "linewidth": 0.8}
+_STROKES: dict[str, Any] = {"linestyle": "none", "marker": "_", "markersize": 7}
 
 
 def broken_at_jumps(x: Array, y: Array, jumps: Array) -> tuple[Array, Array]:
@@ -34,7 +35,7 @@ class Trace:
         elapsed_s = (data["time"].values - timeline.span[0]) / np.timedelta64(1, "s")
         indices = np.round(elapsed_s / timeline.step_s)
         self.spins = bool(results.study.instrument.spin_rpm)
-        self.joined = not self.spins and timeline.step_s <= _LONGEST_JOINED_STEP_S
+        self.joined = not self.spins and timeline.step_s <= _LONGEST_JOINED_STEP_S and indices.size > 1
         if results.study.compare_with_paper:
             self.x, self.label = indices + 1, f"Sample ({timeline.step_s:g} s apart)"
         else:
@@ -50,7 +51,7 @@ class Trace:
 
     def draw(self, axes: Axes, beam: str, y: Array, period: float = np.inf) -> None:
         """`period` is that of a quantity that wraps."""
-        style = self._results.beam_style(beam) | {"label": beam}
+        style: dict[str, Any] = self._results.beam_style(beam) | {"label": beam}
         if not self.joined:
             axes.plot(self.x, y, **style | self.dots(y.size))
             return
@@ -63,21 +64,23 @@ class Trace:
 
     def draw_reference(self, axes: Axes, beam: str, y: Array) -> None:
         """Dashed. A spinning beam swings too fast to follow, so it gets the two edges of its swing."""
-        style = _DASHES | {"color": self._results.beam_style(beam)["color"], "label": f"{beam} boresight"}
+        colour = "black" if self._has_envelope() else self._results.beam_style(beam)["color"]
+        style: dict[str, Any] = _DASHES | {"color": colour, "label": f"{beam} boresight"}
         if self._has_envelope():
             count = min(y.size // _ENVELOPE_SAMPLES, 150)
             starts = np.linspace(0, y.size, count, endpoint=False).astype(int)
             middle = np.add.reduceat(self.x, starts) / np.diff(starts, append=y.size)
             for edge in (np.minimum, np.maximum):
-                axes.plot(middle, edge.reduceat(y, starts), **style | {"color": "black"})
-        elif self.joined and y.size > 1:
+                axes.plot(middle, edge.reduceat(y, starts), **style)
+        elif self.joined:
             axes.plot(self.x, y, **style)
         else:
-            axes.plot(self.x, y, **style | {"linestyle": "none", "marker": "_", "markersize": 7})
+            axes.plot(self.x, y, **style | _STROKES)
 
     def reference_key(self) -> Line2D:
-        label = "boresight, limits over the scan" if self._has_envelope() else "boresight"
-        return key(label, color="black", **_DASHES)
+        if self._has_envelope():
+            return key("boresight, limits over the scan", color="black", **_DASHES)
+        return key("boresight", color="black", **(_DASHES if self.joined else _STROKES))
 
     def beam_keys(self, beams: tuple[str, ...]) -> list[Line2D]:
         line = {"linestyle": "-" if self.joined else "none"}
@@ -100,4 +103,4 @@ def _unit(span_s: float) -> str:
 
 def _duration(span_s: float) -> str:
     unit = _unit(span_s)
-    return f"{span_s / _SPANS_S[unit]:.4g} {unit}"
+    return f"{round(span_s / _SPANS_S[unit], 1):g} {unit}"

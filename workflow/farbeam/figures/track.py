@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import legend_above, panels, short, span_at_least, title_panel
+from farbeam.figures.page import legend_above, letter_panels, panels, short, span_at_least, title_panel
 from farbeam.figures.palette import key
 from farbeam.figures.results import Results
 from farbeam.figures.trace import Trace, broken_at_jumps
@@ -21,11 +21,12 @@ def draw_track(results: Results, spec: FigureSpec) -> Figure:
     (scenario,), (case,) = spec.scenarios, spec.cases
     data = results.series(scenario).sel(pattern_case=case)
     trace = Trace(results, scenario, data)
-    figure, ((world,), (bottom,)) = panels(2, 1, 6.1, height_ratios=[7, 4])
+    figure, axes = panels(2, 1, 6.1, height_ratios=[7, 4])
+    world, bottom = axes.flat
     draw_world(world, "0.5")
+    line = {"linewidth": 0.8, "marker": "none"} if trace.joined else trace.dots(trace.x.size)
     for beam in spec.beams:
         own = data.sel(beam=beam)
-        line = {"linewidth": 0.8, "marker": "none"} if trace.joined else trace.dots(trace.x.size)
         path = _path_deg(own["lon"].values, own["lat"].values)
         world.plot(*path, label=beam, **results.beam_style(beam) | line)
         trace.draw(bottom, beam, own["ta_v"].values)
@@ -40,6 +41,7 @@ def draw_track(results: Results, spec: FigureSpec) -> Figure:
     bottom.set(xlabel=trace.label, ylabel="Antenna temperature Tv (K)")
     title_panel(bottom, f"{short(scenario)}, {CASE_LABELS[case]}")
     span_at_least(bottom, 0.01)
+    letter_panels(axes)
     legend_above(figure, [*trace.beam_keys(spec.beams), key("ground track", **track), key("start", **_START)])
     return figure
 

@@ -1,0 +1,158 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+from matplotlib import rc_context
+from numpy.testing import assert_array_equal
+
+from farbeam.errors import FarbeamError
+from farbeam.figures.pattern import save_pattern_figure
+from farbeam.figures.results import shown_samples
+from farbeam.models.sampling import Timeline
+from farbeam.storage.patterns import read_stored_pattern
+from farbeam.storage.tables import write_table
+from figure_checks import assert_tidy, legend_texts, line
+from workflow_runs import small_study
+
+TEMPERATURES = "antenna_temperature/flat.nc"
+BEAM = small_study()["instrument"]["beams"]["main"]
+
+
+@pytest.fixture(scope="module")
+def day(run):
+    return run("maps/flat.nc", sampling={"step_s": 120, "days": 1})
+
+
+@pytest.fixture(scope="module")
+def spinning(run):
+    noise = {"noise": {"nedt_k": 1, "average_samples": 4}}
+    return run(instrument={"spin_rpm": 7}, sampling={"step_s": 1.3, "samples": 400}, corrections=noise)
+
+
+@pytest.mark.parametrize("step_s", [0.001, 0.7, 6, 86400])
+def test_the_samples_read_do_not_grow_with_the_run(step_s):
+    shown = [
+        shown_samples(Timeline(start=datetime(2010, 1, 1), step_s=step_s, count=n)) for n in (10**7, 10**8)
+    ]
+    assert shown[0] == shown[1]
+    assert 200 <= len(range(10**8)[shown[1]]) <= 10_000
+
+
+def test_a_long_run_shows_its_start_and_says_so(day, draw):
+    top, bottom = draw(day, "angle_flat").axes
+    assert len(line(top, "main").get_xdata()) == 200
+    assert bottom.get_xlabel() == "Time from 2012-11-18 00:00 UTC (h)\nonly the first 6.7 h of 24 h"
+
+
+@pytest.mark.parametrize("quantity", ["faraday_angle", "bias", "i_faraday"])
+def test_maps_keep_the_passes_apart(day, draw, quantity):
+    field = day.dataset("maps", "flat")[f"map_{quantity}"].squeeze()
+    panels = draw(day, f"map_{quantity}_flat").axes[:2]
+    for axes, orbit_pass in zip(panels, ("ascending", "descending"), strict=True):
+        (image,) = axes.images
+        assert orbit_pass in axes.get_title("left") and line(axes, "coast")
+        assert_array_equal(image.get_array().filled(np.nan), field.sel(orbit_pass=orbit_pass))
+        assert (image.origin, image.get_extent()) == ("lower", [-180, 180, -90, 90])
+        assert image.norm.vmin <= field.min() and field.max() <= image.norm.vmax
+
+
+def test_latitude_runs_up_and_time_across(day, draw):
+    figure = draw(day, "latitude_time_flat")
+    field = day.dataset("maps", "flat")["zonal_bias"].squeeze().sel(orbit_pass="descending")
+    (image,) = figure.axes[3].images
+    assert_array_equal(image.get_array().filled(np.nan), field.transpose("latitude", "time"))
+    assert image.get_extent() == [0, 1, -90, 90]
+    assert_tidy(figure)
+
+
+def test_no_line_crosses_a_wrap_and_ambiguous_samples_are_shaded(run, draw):
+    results = run(TEMPERATURES, instrument={"frequency_ghz": 0.45}, sampling={"step_s": 30, "samples": 190})
+    figure, data = draw(results, "angle_flat"), results.series("flat").squeeze()
+    top = figure.axes[0]
+    assert np.abs(np.diff(data["retrieved_angle"])).max() > 150
+    assert np.nanmax(np.abs(np.diff(line(top, "main").get_ydata()))) < 30
+    bands = [path.vertices[:, 0] for path in top.collections[0].get_paths()]
+    shaded = [any(band.min() <= x <= band.max() for band in bands) for x in np.arange(190) / 2]
+    assert_array_equal(shaded, data["angle_ambiguous"])
+    assert "ambiguous by 180°" in legend_texts(figure)
+
+
+def test_a_spinning_beam_is_dots_between_the_limits_of_its_swing(spinning, draw):
+    top, angle_deg = draw(spinning, "angle_flat").axes[0], spinning.series("flat")["faraday_angle"]
+    dots, low, high = top.lines
+    assert dots.get_linestyle() == "None"
+    assert (low.get_ydata().min(), high.get_ydata().max()) == (angle_deg.min(), angle_deg.max())
+
+
+def test_bias_against_scan_angle(spinning, draw):
+    figure, statistics = draw(spinning, "scan_bias_flat"), spinning.dataset("statistics", "flat").squeeze()
+    expected = [statistics["scan"], statistics["scan_mean_bias_deg"]]
+    assert_array_equal(line(figure.axes[0], "main").get_data(), expected)
+    assert_tidy(figure)
+
+
+def test_noise_stands_beside_bias(spinning, draw):
+    scores = spinning.table("corrections").set_index("method")
+    salinity = draw(spinning, "error_budget").axes[3]
+    assert line(salinity, "apc noise").get_xdata() == [scores.loc["apc", "salinity_noise_psu"]]
+
+
+def test_empty_and_zero_scores_are_shown_as_such(run, draw):
+    results = run(sampling={"samples": 1})
+    table = results.table("corrections").assign(vtec_rms_tecu=np.nan, i_rms_k=0.0)
+    write_table(table, results.root / "tables" / "corrections.csv")
+    angle, i, vtec, *_ = draw(results, "error_budget").axes
+    assert [text.get_text() for text in vtec.texts] == ["not scored"] and not angle.texts
+    assert i.get_xlim()[0] < line(i, "apc").get_xdata()[0] < i.get_xlim()[1]
+
+
+def test_one_sample_of_many_beams_with_long_names_is_visible(run, draw):
+    beams = {f"the forward feed of the second row number {index}": BEAM for index in range(7)}
+    results = run(TEMPERATURES, instrument={"beams": beams}, sampling={"samples": 1})
+    figure = draw(results, "angle_flat")
+    assert all(each.get_marker() not in ("None", "none") for axes in figure.axes for each in axes.lines)
+    assert len(set(legend_texts(figure))) == 9
+    assert_tidy(figure)
+
+
+def test_a_sweep_of_one_beam_is_not_masked_by_another(run, draw):
+    path = "instrument.beams.main.clocking_deg"
+    results = run(instrument={"beams": {"worse": BEAM | {"clocking_deg": 9}}}, sweep={path: [2, 0]})
+    figure = draw(results, "sweep")
+    rows = results.table("sweep").query("beam == 'main' and method == 'apc_nominal'").sort_values(path)
+    assert_array_equal(line(figure.axes[2], "apc_nominal").get_xydata(), rows[[path, "angle_rms_deg"]])
+    assert line(figure.axes[0], "goal").get_ydata()[0] == 0.2
+    assert path in figure.get_supxlabel()
+    assert_tidy(figure)
+
+
+def test_a_sweep_of_two_settings_has_a_line_for_each_value_of_the_shorter(run, draw):
+    short, long = "scenarios.flat.ionosphere.vtec_tecu", "instrument.beams.main.clocking_deg"
+    results = run(sweep={short: [10, 60], long: [0, 1, 2]})
+    figure, table = draw(results, "sweep"), results.table("sweep")
+    nominal = next(axes for axes in figure.axes if "nominal" in axes.get_title("left"))
+    rows = table[(table["method"] == "apc_nominal") & (table[short] == 60)]
+    assert_array_equal(line(nominal, "60").get_xydata(), rows[[long, "salinity_rms_psu"]])
+    assert legend_texts(figure) == ["10", "60", "goal, 0.2 psu"]
+    assert_tidy(figure)
+
+
+@pytest.mark.parametrize("suffix", ["png", "pdf"])
+def test_a_figure_has_the_same_bytes_whatever_the_date_and_the_users_style(
+    day, tmp_path, monkeypatch, suffix
+):
+    pattern = read_stored_pattern(day.root / "patterns" / "main.nc")
+    first, second = tmp_path / f"first.{suffix}", tmp_path / f"second.{suffix}"
+    # Read as mathtext, this title would raise.
+    title = r"$\nonsense{$.cut"
+    save_pattern_figure(pattern, first, title, dpi=50)
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
+    with rc_context({"image.cmap": "jet", "savefig.bbox": "tight"}):
+        save_pattern_figure(pattern, second, title, dpi=50)
+    assert first.read_bytes() == second.read_bytes()
+    assert sorted(tmp_path.iterdir()) == [first, second]
+
+
+def test_an_unknown_format_is_refused(day, tmp_path):
+    with pytest.raises(FarbeamError, match=r"must end in one of \.png"):
+        save_pattern_figure(read_stored_pattern(day.root / "patterns" / "main.nc"), tmp_path / "a.txt", "")
