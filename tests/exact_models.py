@@ -14,7 +14,7 @@ TECU_PER_KM_M3 = 1e-13
 
 
 def _density_m3(moment, lat_deg, lon_deg, heights_km, f107):
-    """On (height, place). PyIRI scales its F1 layer by the highest Sun in a call, so the subsolar point joins."""
+    """On (height, place). PyIRI scales its F1 layer by a call's highest Sun, so a subsolar point joins."""
     sun_lon_deg, sun_lat_deg = find_subsolar(moment)
     hours = (moment - datetime(*moment.timetuple()[:3])).total_seconds() / 3600
     places = np.append(lon_deg, sun_lon_deg), np.append(lat_deg, sun_lat_deg + 1e-3)

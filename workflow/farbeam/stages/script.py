@@ -3,6 +3,7 @@
 import gc
 import json
 import logging
+import resource
 import sys
 import warnings
 from contextlib import suppress
@@ -35,4 +36,8 @@ def run_stage(stage: str) -> None:
     except (FarbeamError, OSError) as error:
         log.error("%s", error)
         sys.exit(f"farbeam: error: {error}")
-    log.info("finished")
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    log.info(
+        "finished: %.1f s of processor time, %.0f MB of memory", usage.ru_utime + usage.ru_stime, peak_mb
+    )
