@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -181,9 +182,9 @@ def test_statistics_do_not_depend_on_the_size_of_a_block(whole_day, monkeypatch)
 
 def test_every_netcdf_file_passes_the_cf_checker(paper, whole_day):
     files = [*paper.rglob("*.nc"), *whole_day.rglob("*.nc")]
-    checker = "from compliance_checker.cchecker import main; raise SystemExit(main())"
+    checker = Path(sys.executable).with_name("compliance-checker")
     done = subprocess.run(
-        [sys.executable, "-c", checker, "--test", "cf:1.11", "--criteria", "strict", *files],
+        [checker, "--test", "cf:1.11", "--criteria", "strict", *files],
         capture_output=True,
         text=True,
     )

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 from farbeam.physics.disk import faraday_grid
-from farbeam.plan.jobs import Jobs, PlannedJob
+from farbeam.plan.jobs import Jobs
+from farbeam.plan.planned_job import PlannedJob
 from farbeam.plan.resources import expected_s
 from farbeam.plan.study_plan import Plan
 
 # Sizes of the paper's files, in bytes.
 _FILE = 50e3
-_FIXED = {"pattern": 2e6, "maps": 2e6, "figures": 3e6, "report": 3e6}
+_FIXED = {"pattern": 2e6, "maps": 2e6}
+# The report holds each figure once more.
+_FIGURE_FILE = 2 * 85e3
 _WEIGHTS_PER_CASE = {"smooth": 0.25e6, "textured": 2e6, "coast": 6e6}
 _PER_BEAM_SAMPLE = {"orbit": 135, "faraday": 35, "footprints": 90}
 _PER_CASE_SAMPLE = 60
@@ -47,6 +50,8 @@ def _samples(job: PlannedJob, jobs: Jobs) -> int:
 
 def _disk_bytes(job: PlannedJob, jobs: Jobs) -> float:
     record = job.record
+    if job.stage == "figures":
+        return _FIGURE_FILE * len(job.outputs)
     if job.stage == "weights":
         return _WEIGHTS_PER_CASE[record["scene"]] * len(record["pattern_cases"])
     if job.stage not in _PER_BEAM_SAMPLE:

@@ -1,6 +1,7 @@
 """Kinds of value that several parts of a study use."""
 
 import re
+import unicodedata
 from datetime import UTC, date, datetime
 from typing import Annotated, Any
 
@@ -10,7 +11,8 @@ NAME_PATTERN = r"[^\W_](?:[\w .+-]{0,62}[\w+-])?"
 
 
 def _name(value: Any) -> str:
-    text = str(value) if isinstance(value, str | int | float | date) else ""
+    # Some systems store an accent apart from its letter.
+    text = unicodedata.normalize("NFC", str(value)) if isinstance(value, str | int | float | date) else ""
     if not re.fullmatch(NAME_PATTERN, text):
         raise ValueError(
             f"{value!r} cannot be a name: names become file names, so they start with a letter or digit and "

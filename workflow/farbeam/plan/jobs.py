@@ -1,7 +1,6 @@
 """A set of jobs, in which a job that would repeat another's work gives way to it."""
 
 import json
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from pydantic_core import to_jsonable_python
 
 from farbeam.models.base import input_files
 from farbeam.plan.code_digest import code_digest
+from farbeam.plan.planned_job import PlannedJob
 from farbeam.readers.netcdf_file import MAX_BYTES
 from farbeam.readers.text import file_error, require_file
 from farbeam.storage.provenance import sha256
@@ -17,30 +17,6 @@ from farbeam.study.load import merged
 
 # These place one job among its fellows, and would mislead in the record of a later stage.
 _UNRECORDED = ("chunk", "aim", "nodes")
-
-
-@dataclass(frozen=True)
-class PlannedJob:
-    """The fields of `farbeam.stages.job.Job`."""
-
-    stage: str
-    settings: dict[str, Any]
-    inputs: dict[str, list[str]]
-    outputs: dict[str, str]
-    record: dict[str, Any]
-    checksums: dict[str, str]
-    code_digest: str
-
-    @property
-    def path(self) -> str:
-        return next(iter(self.outputs.values()))
-
-    @property
-    def input_paths(self) -> list[str]:
-        return [path for paths in self.inputs.values() for path in paths]
-
-    def as_json(self) -> str:
-        return json.dumps(vars(self))
 
 
 class Jobs:
@@ -78,17 +54,17 @@ class Jobs:
             record = merged(record, {key: value for key, value in plain.items() if key not in _UNRECORDED})
             paths = {name: f"{root}/{path}" for name, path in outputs.items()}
             job = PlannedJob(stage, plain, inputs, paths, record, checksums, code_digest(stage))
-            self._by_work[work] = self.by_path[job.path] = job
+            self._by_work[work] = self.by_path[job.target] = job
             self._by_output |= dict.fromkeys(paths.values(), job)
         return self._by_work[work]
 
     def needed_for(self, paths: list[str]) -> list[PlannedJob]:
         """The jobs that lead to these files, in running order."""
-        wanted = {self._by_output[path].path for path in paths}
+        wanted = {self._by_output[path].target for path in paths}
         for job in reversed(self.by_path.values()):
-            if job.path in wanted:
-                wanted.update(self._by_output[path].path for path in job.input_paths)
-        return [job for job in self.by_path.values() if job.path in wanted]
+            if job.target in wanted:
+                wanted.update(self._by_output[path].target for path in job.input_paths)
+        return [job for job in self.by_path.values() if job.target in wanted]
 
 
 def _checksum(path: Path) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from importlib import import_module
 
-from farbeam.plan.jobs import PlannedJob
+from farbeam.plan.planned_job import PlannedJob
 from farbeam.stages.job import Job
 
 

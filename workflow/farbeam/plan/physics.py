@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from farbeam.models.optics import Optics
 from farbeam.models.patterns import ReflectorPattern
 from farbeam.models.platform import Flight, Pointing
@@ -159,7 +157,7 @@ class Chain:
         footprints = len(self._instrument.beams) * len(self._study.pattern_cases)
         nodes = faraday_grid(self._instrument.frequency_ghz).size
         fitting = _CHUNK_BUDGET / (footprints * _BYTES_PER_FOOTPRINT + nodes * _BYTES_PER_NODE)
-        return min(self._study.chunk_samples, int(np.floor(fitting)))
+        return min(self._study.chunk_samples, int(fitting))
 
     def _timeline(self, scenario: str) -> dict[str, Any]:
         return {"timeline": self._study.timeline(scenario)}
@@ -192,4 +190,4 @@ class Chain:
     def _add(
         self, stage: str, outputs: str | dict[str, str], settings: dict[str, Any], **inputs: list[str]
     ) -> str:
-        return self._jobs.add(stage, self._root, outputs, settings, inputs).path
+        return self._jobs.add(stage, self._root, outputs, settings, inputs).target

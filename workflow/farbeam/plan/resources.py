@@ -2,7 +2,8 @@
 
 from math import ceil
 
-from farbeam.plan.jobs import Jobs, PlannedJob
+from farbeam.plan.jobs import Jobs
+from farbeam.plan.planned_job import PlannedJob
 
 _START_S = 1.0
 _FIXED_S = {

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 from farbeam.errors import FarbeamError
 from farbeam.figures.catalogue import caption_file, planned_figures
-from farbeam.plan.jobs import PlannedJob
+from farbeam.plan.planned_job import PlannedJob
 from farbeam.plan.resources import memory_mb, runtime_min
 from farbeam.plan.study_plan import Plan, plan_study
 from farbeam.safety.lock import locked

@@ -52,7 +52,7 @@ def plan_study(study: Study, results: str = "results") -> Plan:
         "figures", root, {file: f"figures/{file}" for file in files}, whole, results_in
     ).outputs
     report = jobs.add("report", root, "report.html", whole, results_in | {"figures": list(figures.values())})
-    return Plan(study, root, jobs, tables, figures, report.path)
+    return Plan(study, root, jobs, tables, figures, report.target)
 
 
 def _plan_sweep(jobs: Jobs, study: Study, root: str, nominal_apc: str) -> tuple[str, list[str]]:
@@ -64,5 +64,5 @@ def _plan_sweep(jobs: Jobs, study: Study, root: str, nominal_apc: str) -> tuple[
         inputs["statistics"] += chain.statistics()
         inputs["corrections"] += chain.corrections(apc=[chain.apc()], apc_nominal=[nominal_apc])
     settings = {"scenarios": list(study.scenarios), "points": [values for values, _ in points]}
-    table = jobs.add("sweep", root, "tables/sweep.csv", settings, inputs).path
+    table = jobs.add("sweep", root, "tables/sweep.csv", settings, inputs).target
     return table, inputs["statistics"] + inputs["corrections"]

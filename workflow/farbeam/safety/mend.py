@@ -7,11 +7,13 @@ from pathlib import Path
 
 import netCDF4
 
-from farbeam.plan.jobs import PlannedJob
+from farbeam.plan.planned_job import PlannedJob
 from farbeam.plan.study_plan import Plan
 from farbeam.storage.atomic import write_error
 
 _STATE = Path(".snakemake")
+# Their files do not say which chunk they hold. The merged file serves without them.
+_CHUNK_STAGES = ("orbit", "faraday", "footprints")
 
 
 def mend(plan: Plan) -> None:
@@ -27,7 +29,7 @@ def mend(plan: Plan) -> None:
                 if output in records and _is_whole(records[output]):
                     continue
                 # Without a record, Snakemake would keep this file whatever settings made it.
-                if not _made_by(output, job):
+                if not _made_by(output, job, plan):
                     Path(output).unlink(missing_ok=True)
                 if output in records:
                     records[output].unlink()
@@ -64,9 +66,13 @@ def _is_whole(record: Path) -> bool:
         return False
 
 
-def _made_by(output: str, job: PlannedJob) -> bool:
+def _made_by(output: str, job: PlannedJob, plan: Plan) -> bool:
     """NetCDF files say what made them. Tables and figures are cheap to make again."""
-    if not output.endswith(".nc") or not Path(output).exists():
+    if not output.endswith(".nc") or job.stage in _CHUNK_STAGES or not Path(output).exists():
+        return False
+    # A reflector's pattern does not say where its beam was aimed, but the files made from it do.
+    users = (each for each in plan.jobs.by_path.values() if output in each.input_paths)
+    if job.settings.get("aim") and not any(_made_by(each.path, each, plan) for each in users):
         return False
     try:
         with netCDF4.Dataset(output) as stored:

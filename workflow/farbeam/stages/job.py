@@ -13,6 +13,7 @@ import xarray as xr
 from pydantic import TypeAdapter
 
 from farbeam.errors import FarbeamWarning
+from farbeam.plan.planned_job import PlannedJob
 from farbeam.storage import netcdf
 from farbeam.storage.provenance import sha256, versions
 from farbeam.version import FORMAT_VERSION, __version__
@@ -24,17 +25,8 @@ Item = TypeVar("Item")
 log = logging.getLogger("farbeam")
 
 
-@dataclass
-class Job:
-    """`settings` are the stage's own keys; `record` and `checksums` cover every stage before it too."""
-
-    stage: str
-    settings: dict[str, Any]
-    inputs: dict[str, list[str]]
-    outputs: dict[str, str]
-    record: dict[str, Any]
-    checksums: dict[str, str]
-    code_digest: str
+@dataclass(frozen=True)
+class Job(PlannedJob):
     issued_warnings: list[str] = field(default_factory=list)
 
     def execute(self, run: Callable[["Job"], None]) -> None:
@@ -98,7 +90,7 @@ class Job:
         netcdf.write(dataset, self.output(), self.attributes(title), may_have_gaps)
 
     def _netcdf_inputs(self) -> list[Path]:
-        return [Path(each) for paths in self.inputs.values() for each in paths if each.endswith(".nc")]
+        return [Path(each) for each in self.input_paths if each.endswith(".nc")]
 
 
 def with_progress(items: Sequence[Item]) -> Iterator[Item]:
