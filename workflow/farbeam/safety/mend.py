@@ -72,7 +72,7 @@ def _made_by(output: str, job: PlannedJob, plan: Plan) -> bool:
         return False
     # A reflector's pattern does not say where its beam was aimed, but the files made from it do.
     users = (each for each in plan.jobs.by_path.values() if output in each.input_paths)
-    if job.settings.get("aim") and not any(_made_by(each.path, each, plan) for each in users):
+    if job.settings.get("aim") and not any(_made_by(each.target, each, plan) for each in users):
         return False
     try:
         with netCDF4.Dataset(output) as stored:
