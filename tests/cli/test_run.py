@@ -77,6 +77,8 @@ def test_blas_stays_within_the_jobs_one_thread(folder):
     ("words", "cause"),
     [
         (["missing.yaml"], "missing.yaml"),
+        (["study.yaml", "--bogus"], "--bogus"),
+        (["study.yaml", "--profile", "unheard-of"], "unheard-of"),
         (["study.yaml", "--configfile", "other.yaml"], "one study file describes a run"),
         (["study.yaml", "--config", "nonsense"], "name=value"),
         (["study.yaml", "--config", "nmae=x"], "name"),

@@ -12,6 +12,7 @@ import pytest
 
 from command_runs import run
 from farbeam.errors import FarbeamError
+from farbeam.plan.local import run_jobs
 from farbeam.plan.study_plan import plan_study
 from farbeam.safety.lock import LOCK_NAME, locked
 from farbeam.safety.mend import mend
@@ -28,6 +29,7 @@ with locked(Path()), atomic_path(Path("table.csv")) as partial:
     partial.write_text("half")
     os.kill(os.getpid(), signal.SIGKILL)
 """
+PATTERN = Path("results/small/patterns/main.nc")
 ORBIT = Path("results/small/orbit/flat/00000.nc")
 MERGED = Path("results/small/antenna_temperature/flat.nc")
 TABLE = Path("results/small/tables/bias.csv")
@@ -98,16 +100,35 @@ def test_mending_leaves_a_sound_run_alone(copy):
 
 @pytest.mark.parametrize("damage", [b"", b'{"rule": "mer', b"\xff\0\0", b"7", None])
 def test_a_file_without_a_sound_record_stays_only_if_these_settings_made_it(copy, damage):
-    for output in (ORBIT, MERGED, TABLE):
+    outputs = (PATTERN, ORBIT, MERGED, TABLE)
+    for output in outputs:
         record("metadata", output).unlink()
         if damage is not None:
             record("metadata", output).write_bytes(damage)
 
     mend_for()
-    assert (ORBIT.exists(), MERGED.exists(), TABLE.exists()) == (True, True, False)
+    assert [each for each in outputs if each.exists()] == [PATTERN, MERGED]
     assert not record("metadata", MERGED).exists()
     mend_for(surface={"sst_c": 5})
-    assert (ORBIT.exists(), MERGED.exists()) == (True, False)
+    assert [each for each in outputs if each.exists()] == [PATTERN]
+
+
+def test_a_reflectors_pattern_without_a_record_goes_when_its_beam_moves(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def plan_for(look_deg):
+        study = small_study()
+        reflector = {"model": "reflector", "diameter_m": 1, "focal_length_m": 1, "axis_look_deg": 33}
+        pattern = reflector | {"axis_azimuth_deg": 90}
+        study["instrument"]["beams"]["main"] = {"look_deg": look_deg, "pattern": pattern}
+        return plan_study(parse_study(study, Path(), "study"))
+
+    plan = plan_for(35)
+    run_jobs(plan.jobs.needed_for(["results/small/weights/smooth/main.nc"]))
+    mend(plan)
+    assert PATTERN.exists()
+    mend(plan_for(36))
+    assert not PATTERN.exists()
 
 
 def test_only_this_studys_locks_and_unfinished_files_are_cleared(copy):

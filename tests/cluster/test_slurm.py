@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from command_runs import FARBEAM, assert_same_numbers, farbeam, run, started, wait_for
 from workflow_runs import small_study, write_study
 
+ORBIT = "results/small/orbit/flat/00000.nc"
 # The test cluster keeps no accounts, and answers at once.
 ON_SLURM = [
     *("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"),
@@ -21,6 +23,21 @@ def folder(tmp_path):
     assert "FARBEAM_TEST_SLURM_JOBS" in os.environ, "use `make test-cluster`, which starts a private SLURM"
     write_study(tmp_path / "study.yaml", small_study(chunk_samples=8))
     return tmp_path
+
+
+@pytest.fixture
+def held_queue(folder):
+    set_partition("DOWN")
+    yield
+    set_partition("UP")
+
+
+def set_partition(state):
+    run(["scontrol", "update", "PartitionName=test", f"State={state}"], None)
+
+
+def queue():
+    return run(["squeue", "--noheader", "-o", "%i"], None).stdout.split()
 
 
 def ended_jobs(folder):
@@ -44,24 +61,16 @@ def test_a_chunked_study_on_slurm_equals_the_local_one(folder):
     assert "Nothing to be done" in farbeam(folder, "run", "study.yaml").stdout
 
 
-def test_a_run_waits_for_the_queued_jobs_of_a_killed_one(folder):
-    command = [*FARBEAM, "run", "study.yaml", "results/small/orbit/flat/00000.nc", *ON_SLURM]
-
-    def queue():
-        return run(["squeue", "--noheader", "-o", "%i"], folder).stdout.split()
-
-    run(["scontrol", "update", "PartitionName=test", "State=DOWN"], folder)
-    try:
-        with started(command, folder) as first:
-            (job,) = wait_for(queue, first)
-        with started(command, folder) as second:
-            assert any(f"scancel {job}" in line for line in second.stdout)
-            assert queue() == [job]
-            run(["scontrol", "update", "PartitionName=test", "State=UP"], folder)
-            assert second.wait() == 0, second.stdout.read()
-    finally:
-        run(["scontrol", "update", "PartitionName=test", "State=UP"], folder)
-    assert (folder / "results/small/orbit/flat/00000.nc").is_file()
+def test_a_run_waits_for_the_queued_jobs_of_a_killed_one(folder, held_queue):
+    command = [*FARBEAM, "run", "study.yaml", ORBIT, "-d", "there", *ON_SLURM]
+    with started(command, folder) as first:
+        (job,) = wait_for(queue, first)
+    with started(command, folder) as second:
+        assert any(f"scancel {job}" in line for line in second.stdout)
+        assert queue() == [job]
+        set_partition("UP")
+        assert second.wait() == 0, second.stdout.read()
+    assert (folder / "there" / ORBIT).is_file()
 
 
 def test_a_job_that_fails_on_a_node_is_explained_in_a_line(folder):
@@ -69,9 +78,21 @@ def test_a_job_that_fails_on_a_node_is_explained_in_a_line(folder):
     damaged = folder / "results/small/antenna_temperature/flat.nc"
     damaged.write_text("damaged")
 
-    done = farbeam(folder, "run", "study.yaml", "results/small/statistics/flat.nc", *ON_SLURM, check=False)
+    done = farbeam(
+        folder, "run", "study.yaml", "results/small/statistics/flat.nc", *ON_SLURM, "--retries=0", check=False
+    )
 
     assert done.returncode == 1
     (error,) = [line for line in done.stdout.splitlines() if "error" in line.lower()]
     assert error.startswith("farbeam: error: results/small/antenna_temperature/flat.nc: cannot be read")
     assert "log: " in done.stdout
+
+
+def test_ctrl_c_cancels_the_submitted_jobs(folder, held_queue):
+    with started([*FARBEAM, "run", "study.yaml", ORBIT, *ON_SLURM], folder) as process:
+        wait_for(queue, process)
+        # Snakemake marks a job as begun once it knows the job's number.
+        wait_for(lambda: list(folder.glob(".snakemake/incomplete/*")), process)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait() == 130
+    assert queue() == []

@@ -1,8 +1,12 @@
 """`farbeam run`: Snakemake in this process, on farbeam's Snakefile."""
 
+import io
+import re
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stderr
 from pathlib import Path
+from typing import Any
 
 from snakemake import cli as snakemake
 from snakemake.settings.enums import Quietness
@@ -37,13 +41,7 @@ _ASK_FOR_SNAKEMAKES_OUTPUT = (
 
 def main(words: list[str]) -> int:
     studies = [words.pop(0)] if words and not words[0].startswith(("-", "results/")) else []
-    words = ["--help" if word == "--snakemake-help" else word for word in words]
-    try:
-        parser, options = snakemake.parse_args(_DEFAULTS + with_shipped_profiles(words))
-        overrides = snakemake.parse_config(options.config)
-    except Exception as error:
-        # Snakemake's parsers have no exception class in common.
-        raise FarbeamError(" ".join(str(error).split())) from None
+    parser, options, overrides = _parse(words)
     path = _take_study(studies, options)
     root = Path(options.directory or "", "results", load_study(path, overrides).name)
     options.config = [*(options.config or ()), f"{STUDY_KEY}={path.absolute().as_uri()}"]
@@ -70,6 +68,23 @@ def main(words: list[str]) -> int:
             root, whole=not (options.targets or options.until or options.omit_from or options.batch)
         )
     return 0
+
+
+def _parse(words: list[str]) -> tuple[ArgumentParser, Namespace, dict[str, Any]]:
+    """Snakemake's parser, the options, and the keys that `--config` replaces."""
+    words = ["--help" if word == "--snakemake-help" else word for word in words]
+    # A bad option would bring two screens of usage with it.
+    with redirect_stderr(io.StringIO()) as said:
+        try:
+            parser, options = snakemake.parse_args(_DEFAULTS + with_shipped_profiles(words))
+            return parser, options, snakemake.parse_config(options.config)
+        except SystemExit as end:
+            if not end.code:
+                raise
+            raise FarbeamError(re.split("[Ee]rror: ", said.getvalue())[-1].strip()) from None
+        except Exception as error:
+            # Snakemake's parsers have no exception class in common.
+            raise FarbeamError(" ".join(str(error).split())) from None
 
 
 def with_shipped_profiles(words: list[str]) -> list[str]:
