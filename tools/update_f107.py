@@ -30,7 +30,8 @@ def format_table(merged: dict[np.datetime64, tuple[float, bool]]) -> str:
     rows = []
     # A day minus its position is constant along a run of consecutive days.
     for (_, _, predicted), run in groupby(
-        enumerate(merged), lambda item: (item[1] - item[0], str(item[1])[:7], merged[item[1]][1])
+        enumerate(merged),
+        lambda item: (item[1] - np.timedelta64(item[0], "D"), str(item[1])[:7], merged[item[1]][1]),
     ):
         days = [day for _, day in run]
         values = " ".join(f"{merged[day][0]:.1f}" for day in days)

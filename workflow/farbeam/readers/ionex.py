@@ -60,7 +60,7 @@ def _choose(paths: Sequence[Path], start: np.datetime64, end: np.datetime64) -> 
     epochs = np.array([entry.epoch for entry in entries], "datetime64[us]")
     steps = np.diff(epochs)
     # A step serves from its first map on. So midnight is the new day's, whatever span is asked for.
-    usable = np.flatnonzero((steps > np.timedelta64(0)) & (steps <= _LONGEST_STEP))
+    usable = np.flatnonzero((steps > np.timedelta64(0, "s")) & (steps <= _LONGEST_STEP))
     first, last = np.searchsorted(epochs[usable], [start, end], "right") - 1
     if first >= 0 and end <= epochs[usable[last] + 1]:
         chosen = slice(usable[first], usable[last] + 2)

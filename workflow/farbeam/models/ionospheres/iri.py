@@ -41,7 +41,9 @@ class IriClimate(IonosphereSettings):
 
     def check(self, start: np.datetime64, end: np.datetime64) -> None:
         f107_on = self._flux()
-        for day in np.arange(start.astype("datetime64[D]"), end.astype("datetime64[D]") + 1):
+        for day in np.arange(
+            start.astype("datetime64[D]"), end.astype("datetime64[D]") + np.timedelta64(1, "D")
+        ):
             if not _F107_RANGE_SFU[0] <= (f107 := f107_on(day)) <= _F107_RANGE_SFU[1]:
                 raise FarbeamError(
                     f"{self.flux_file or 'the flux table'}: F10.7 is {f107:g} on {day}, outside the "
