@@ -5,12 +5,12 @@ channels:
 dependencies:
   - python>=3.11,<3.15
   - jinja2>=3.1
-  - matplotlib-base>=3.9
+  - matplotlib-base>=3.10.7
   - netcdf4>=1.7
   - numpy>=2.4.5
   - pandas>=2.3.3
   - psutil>=6
-  - pydantic>=2.9,<3
+  - pydantic>=2.14,<3
   - pyyaml>=6.0.3
   - scipy>=1.15
   - sgp4>=2.23
