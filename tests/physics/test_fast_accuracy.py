@@ -97,9 +97,18 @@ def test_other_faraday_methods(method):
     assert worst_k(aquarius_track(5, 170), aquarius("outer"), sea(), faraday) < OPEN_SEA_K
 
 
-def test_a_steep_beam_on_its_own_rays():
-    antenna = Antenna(gaussian_pattern(2), Mount(57, 10))
+@pytest.mark.parametrize("look_deg", [52, 56, 60, 62.5])
+@pytest.mark.parametrize("width_deg", [2, 6, 15])
+def test_a_steep_beam_on_its_own_rays(width_deg, look_deg):
+    antenna = Antenna(gaussian_pattern(width_deg), Mount(look_deg, 10))
     assert worst_k(aquarius_track(8, 700), antenna, sea(), scene="textured", on_nodes=False) < OPEN_SEA_K
+
+
+@pytest.mark.parametrize(("look_deg", "scene"), [(48, "smooth"), (62.5, "textured")])
+def test_a_lopsided_beam_where_the_ellipsoid_tilts_it_most(look_deg, scene):
+    antenna = Antenna(aquarius_pattern("outer"), Mount(look_deg, 53))
+    track = aquarius_track(8, 734)
+    assert worst_k(track, antenna, sea(), scene=scene, on_nodes=scene == "smooth") < OPEN_SEA_K
 
 
 def test_an_eccentric_orbit():

@@ -13,7 +13,7 @@ _FILE = 50e3
 _FIXED = {"pattern": 2e6, "maps": 2e6}
 # The report holds each figure once more.
 _FIGURE_FILE = 2 * 85e3
-_WEIGHTS_PER_CASE = {"smooth": 0.25e6, "textured": 2e6, "coast": 6e6}
+_WEIGHTS_PER_CASE = {"smooth": 0.5e6, "textured": 4e6, "coast": 13e6}
 _PER_BEAM_SAMPLE = {"orbit": 135, "faraday": 35, "footprints": 90}
 _PER_CASE_SAMPLE = 60
 _PER_NODE_SAMPLE = 8

@@ -97,6 +97,7 @@ def beam_grid(
     order: int,
     core_panel: float = 1.0,
     growth: float = 0.25,
+    limb_panel_deg: float = 9.0,
 ) -> DiskGrid:
     """Panels that are narrow wherever the main beam can be, and widen away from it.
 
@@ -116,7 +117,10 @@ def beam_grid(
     spoke_edges = _edges(
         azimuth, spoke_width, core_panel, growth, centre - np.pi, centre + np.pi, np.radians(120 * growth)
     )
-    return DiskGrid(PanelAxis(spoke_edges, order), PanelAxis(_split(ring_edges, np.radians(9)), order))
+    ring_edges = _split(ring_edges, np.radians(9))
+    # Tv peaks sharply just inside the limb, and few nodes to a panel follow it only in narrow panels.
+    ring_edges = _split(ring_edges, np.radians(np.where(ring_edges[1:] > np.radians(76), limb_panel_deg, 9)))
+    return DiskGrid(PanelAxis(spoke_edges, order), PanelAxis(ring_edges, order))
 
 
 def _rings(order: int) -> PanelAxis:
@@ -144,7 +148,7 @@ def _edges(
     return np.sort(edges)
 
 
-def _split(edges: Array, widest: float) -> Array:
+def _split(edges: Array, widest: Real) -> Array:
     counts = np.ceil(np.diff(edges) / widest - 1e-6).astype(int)
     parts = [np.linspace(edges[index], edges[index + 1], count + 1)[1:] for index, count in enumerate(counts)]
     return np.concatenate([edges[:1], *parts])

@@ -12,7 +12,7 @@ from farbeam.physics.faraday import Faraday
 from farbeam.physics.interpolation import CircleAxis, lagrange_basis
 from farbeam.physics.pointing import Mount, Track
 from farbeam.physics.surface import Surface
-from farbeam.physics.weights import Weights
+from farbeam.physics.weights import TILTS_RAD, Weights
 
 # Small enough for the processor's cache, yet with enough samples to share each pass over the weights.
 _NODES_PER_BLOCK = 30_000
@@ -41,7 +41,10 @@ def integrate_fast(
     grid, limb_sines = beams[0][1].grid, beams[0][1].limb_sines
     values = np.stack([weights.values for _, weights in beams], axis=-1)
     tilts_rad = np.stack([mount.boresight_tilt_rad(track) for mount, _ in beams], axis=1)
-    i_weights, t4_weights, polarised_weights = values[0].copy(), values[3].copy(), values[1] - 1j * values[2]
+    tilt_shares = lagrange_basis(TILTS_RAD, tilts_rad)
+    # Q and T3 alternate along the rings, as the parts of a complex scene do.
+    polarised_weights = np.moveaxis(values[1:3], 0, 2).reshape(grid.shape[0], -1, *values.shape[3:])
+    disk_weights = values[0].sum(axis=1, keepdims=True)
     if not isinstance(faraday, Faraday):
         spoke_basis, ring_basis = faraday[0].bases(grid)
     # On (time, integral, antenna Stokes, case, beam).
@@ -64,15 +67,18 @@ def integrate_fast(
         shares = (
             lagrange_basis(limb_sines, limb_sine),
             CircleAxis(values.shape[4]).basis(track.scan_rad[block]),
+            tilt_shares[block],
         )
 
-        polarised = _weighted_sums(scenes, polarised_weights, *shares)
-        # Each beam's x follows the ground's v at its boresight, which the weights cannot know.
-        integrals[block, :2] = (polarised * np.exp(-2j * tilts_rad[block])[:, None, None, None]).real
-        unpolarised = _weighted_sums([tv + th, np.full_like(tv, 2.0), 2 * land], i_weights, *shares)
-        integrals[block] += unpolarised[:, [0, 0, 1, 2]]
+        integrals[block, :2] = _weighted_sums(
+            [each.view(float) for each in scenes], polarised_weights, *shares
+        )
+        integrals[block, :2] += _weighted_sums([tv + th], values[0], *shares)
         if t4.any():
-            integrals[block, :2] += _weighted_sums([t4], t4_weights, *shares)
+            integrals[block, :2] += _weighted_sums([t4], values[3], *shares)
+        integrals[block, 2:3] = _weighted_sums([np.full(limb_sine.shape, 2.0)], disk_weights, *shares)
+        if land.any():
+            integrals[block, 3:] = _weighted_sums([2 * land], values[0], *shares)
     return [
         Footprints.from_integrals(
             scene, unrotated, disk, land, weights.sphere_response if whole_sphere else None
@@ -83,16 +89,19 @@ def integrate_fast(
     ]
 
 
-def _weighted_sums(scenes: list[Array], weights: Array, limb_shares: Array, scan_shares: Array) -> Array:
-    """On (time, scene, ...): each spoke takes the weights of its own limb, at the time's scan angle."""
+def _weighted_sums(
+    scenes: list[Array], weights: Array, limb_shares: Array, scan_shares: Array, tilt_shares: Array
+) -> Array:
+    """On (time, scene, Stokes, case, beam). Each spoke takes the weights of its own limb."""
     spokes, rings, limbs, scans, *outputs = weights.shape
     times = len(scan_shares)
     by_spoke = np.stack(scenes, axis=1).reshape(-1, spokes, rings).swapaxes(0, 1)
-    sums = (by_spoke @ weights.reshape(spokes, rings, -1)).view(float)
-    sums = sums.reshape(spokes, times, len(scenes), limbs * scans, -1)
+    sums = (by_spoke @ weights.reshape(spokes, rings, -1)).reshape(
+        spokes, times, len(scenes), limbs * scans, -1
+    )
     shares = (limb_shares[..., None] * scan_shares[:, None, None]).reshape(times, spokes, -1)
-    total = np.einsum("stckx,tsk->tcx", sums, shares, order="C")
-    return total.view(weights.dtype).reshape(times, len(scenes), *outputs)
+    by_tilt = np.einsum("stekx,tsk->tex", sums, shares).reshape(times, len(scenes), *outputs)
+    return np.einsum("teiocb,tbi->teocb", by_tilt, tilt_shares)
 
 
 def _require_inside(limb_sine: Array, nodes: Array) -> None:

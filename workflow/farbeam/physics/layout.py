@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from farbeam.physics.antenna import Antenna
-from farbeam.physics.disk import DiskGrid, beam_grid, shared_grid
+from farbeam.physics.disk import STEEP_INCIDENCE_DEG, DiskGrid, beam_grid, shared_grid, steepest_incidence_deg
 from farbeam.physics.earth import limb_sine_span
 from farbeam.physics.interpolation import chebyshev_nodes
 from farbeam.physics.weights import Weights, resample
@@ -14,7 +14,7 @@ from farbeam.physics.weights import Weights, resample
 # smooth: a uniform sea under a smooth ionosphere. textured: maps of either. coast: land as well.
 Scene = Literal["smooth", "textured", "coast"]
 
-_MAX_WEIGHT_NODES = 400_000
+_MAX_WEIGHT_NODES = 500_000
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,11 @@ class Layout:
         return limb_sine_span(self.altitude_span_km)
 
     def dense_grid(self, antenna: Antenna, scene: Scene = "smooth", order: int = 6) -> DiskGrid:
-        """The rays of the direct integrator."""
-        return self._beam_grid(antenna, order, core_panel=0.5 if scene == "coast" else 1.0, growth=0.25)
+        """The rays of the direct integrator. A steep beam's back lobes reach the disk, and need more."""
+        steep = steepest_incidence_deg(antenna.mount, self.altitude_span_km, self.spins) > STEEP_INCIDENCE_DEG
+        return self._beam_grid(
+            antenna, order, core_panel=0.5 if scene == "coast" else 1.0, growth=0.07 if steep else 0.25
+        )
 
     def weights(self, antenna: Antenna, scene: Scene = "smooth") -> Weights | None:
         """None where a beam moves so far over its own nodes that weights would cost more than they save."""
@@ -41,10 +44,14 @@ class Layout:
             grid = shared_grid(self.frequency_ghz)
         else:
             # Nothing is interpolated across a coast: it gets every ray.
-            grid = dense if scene == "coast" else self._beam_grid(antenna, 4, core_panel=0.75, growth=1.0)
+            grid = (
+                dense
+                if scene == "coast"
+                else self._beam_grid(antenna, 4, core_panel=0.75, growth=1.0, limb_panel_deg=1.5)
+            )
             slide_rad = np.ptp(np.log(self.limb_span)) * np.tan(np.radians(antenna.mount.look_deg))
             limb_count += int(8 * np.degrees(slide_rad) / antenna.width_deg + 0.5)
-            if wobble_deg or grid.size * limb_count > _MAX_WEIGHT_NODES:
+            if wobble_deg or grid.size * limb_count * len(antenna.cases) > _MAX_WEIGHT_NODES:
                 return None
         return resample(antenna, grid, dense, chebyshev_nodes(*self.limb_span, limb_count), scan_count)
 
@@ -52,11 +59,9 @@ class Layout:
         """The shares of the V and H ports' power that miss the Earth, from the middle altitude."""
         dense = self.dense_grid(antenna)
         weights = resample(antenna, dense, dense, np.array([np.mean(self.limb_span)]), 1)
-        on_disk = 2 * weights.values[0].sum(axis=(0, 1, 2, 3))
+        on_disk = 2 * weights.values[0].sum(axis=(0, 1, 2, 3)).mean(axis=0)
         v, h = np.maximum(1 - on_disk[:2, -1] / weights.sphere_response[:2, -1], 0)
         return float(v), float(h)
 
-    def _beam_grid(self, antenna: Antenna, order: int, core_panel: float, growth: float) -> DiskGrid:
-        return beam_grid(
-            antenna.mount, antenna.width_deg, self.limb_span, self.spins, order, core_panel, growth
-        )
+    def _beam_grid(self, antenna: Antenna, order: int, **panels: float) -> DiskGrid:
+        return beam_grid(antenna.mount, antenna.width_deg, self.limb_span, self.spins, order, **panels)

@@ -9,7 +9,7 @@ from farbeam.physics.interpolation import CircleAxis, PanelAxis
 from farbeam.physics.weights import Weights
 from farbeam.storage import netcdf
 
-_DIMS = ("stokes_in", "spoke", "ring", "limb_sine", "scan_step", "stokes_out", "pattern_case")
+_DIMS = ("stokes_in", "spoke", "ring", "limb_sine", "scan_step", "tilt", "stokes_out", "pattern_case")
 
 
 def weights_dataset(weights: Weights | None, cases: list[str]) -> xr.Dataset:
