@@ -135,3 +135,10 @@ def test_a_sweep_is_the_studies_that_it_stands_for(tmp_path, leaky):
     # A correction fitted on the nominal antenna cannot know of the clocking; a refitted one does.
     added_deg = table.angle_mean_deg.loc[0.5, -200] - table.angle_mean_deg.loc[0, -200]
     assert (added_deg["apc_nominal"], added_deg["apc"]) == pytest.approx((0.5, 0), abs=0.001)
+
+
+def test_water_too_fresh_to_invert_has_no_salinity_score_and_a_warning(tmp_path):
+    root = run_in_process(tmp_path, small_study(surface={"sss_psu": 2}))
+    assert scores_of(root).salinity_rms_psu.isna().all()
+    assert scores_of(root).i_rms_k.notna().all()
+    assert "never between 5 and 45 psu" in netcdf.stored_warnings(root / "corrections" / "flat.nc")[-1]

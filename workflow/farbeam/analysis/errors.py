@@ -34,7 +34,7 @@ class Scorer:
         self._deg_per_tecu = np.where(self._field_usable, block["faraday_per_tecu"].values, 1.0)
 
     def errors(self, stokes_k: Array, correction: Correction) -> dict[str, Array]:
-        """Retrieved minus true values, with the flags `vtec_usable` and `salinity_clipped`."""
+        """Retrieved minus true values, and flags that say where they count."""
         measured_k = to_iquv(stokes_k)
         if correction.matrix is not None:
             measured_k = np.einsum("cbij,jcbt->icbt", correction.matrix, measured_k)
@@ -57,6 +57,7 @@ class Scorer:
             "vtec": angle_deg / self._deg_per_tecu - self._truth["vtec"],
             # A wrapped angle still turns Tv and Th back, but says nothing of the content.
             "vtec_usable": self._field_usable & (np.abs(angle_error_deg) <= 90),
+            "salinity_usable": (SALINITY_RANGE_PSU[0] < sss_psu) & (sss_psu < SALINITY_RANGE_PSU[1]),
             "salinity_clipped": np.isin(from_i, SALINITY_RANGE_PSU)
             | np.isin(from_v_and_h, SALINITY_RANGE_PSU),
         }

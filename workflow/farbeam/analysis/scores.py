@@ -9,6 +9,7 @@ from farbeam.analysis.moments import Moments
 from farbeam.physics.arrays import Array
 
 _UNITS = {"angle": "deg", "i": "k", "salinity": "psu", "salinity_vh": "psu", "vtec": "tecu"}
+_SALINITIES = ("salinity", "salinity_vh")
 
 
 class Scores:
@@ -24,15 +25,18 @@ class Scores:
         for correction in self._corrections:
             errors = scorer.errors(scorer.stokes_k, correction)
             keep = dict.fromkeys(_UNITS, scored) | {"vtec": scored & errors["vtec_usable"]}
+            keep |= dict.fromkeys(_SALINITIES, scored & errors["salinity_usable"])
             for name in _UNITS:
                 self._moments[name].add(errors[name], keep[name])
             self._moments["true_vtec"].add(true_vtec_tecu, keep["vtec"])
             self._moments["masked"].add(~errors["vtec_usable"], scored)
-            self._moments["clipped"].add(errors["salinity_clipped"], scored)
+            self._moments["clipped"].add(errors["salinity_clipped"] & errors["salinity_usable"], scored)
             angle_errors.append(errors["angle"])
             if noise_k is not None:
                 noisy = scorer.errors(scorer.stokes_k + noise_k, correction)
                 keep["vtec"] = keep["vtec"] & noisy["vtec_usable"]
+                # An answer that rests on a bound does not move with the noise.
+                keep |= dict.fromkeys(_SALINITIES, keep["salinity"] & ~errors["salinity_clipped"])
                 for name in _UNITS:
                     self._add_noise(name, noisy[name] - errors[name], keep[name])
         self._moments["scored"].add(scored)

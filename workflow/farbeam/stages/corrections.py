@@ -71,7 +71,12 @@ def _explain_gaps(scores: xr.Dataset, scenario: str) -> None:
         (scores["scored_share"] == 0, "no sample is over open sea, so the scores are empty"),
         (scores["vtec_masked_share"] == 1, "VTEC is masked in every sample, so its scores are empty"),
         (
-            scores["vtec_noise_tecu"].isnull() & (scores["vtec_masked_share"] < 1),
+            scores["salinity_rms_psu"].isnull() & (scores["scored_share"] > 0),
+            f"the true salinity is never between {low_psu:g} and {high_psu:g} psu, so its scores are empty",
+        ),
+        (
+            (scores["vtec_noise_tecu"].isnull() & scores["vtec_rms_tecu"].notnull())
+            | (scores["salinity_noise_psu"].isnull() & scores["salinity_rms_psu"].notnull()),
             "no run of `average_samples` samples is free of masks, so some noise scores are empty",
         ),
         (
