@@ -108,6 +108,12 @@ def test_a_study_as_people_save_it(tmp_path, content):
         ({"compare_with_paper": True}, "compare_with_paper needs inner, middle, outer"),
         ({"sweep": {"surface.sst": [1]}}, r"nearest is 'surface\.sst_c'"),
         ({"sweep": {"instrument.beams.*.look_deg": [30, 80]}}, "look_deg = 80.*misses the Earth"),
+        (
+            {"sweep": {"instrument.beams.*.cross_pol_phase_deg": [0, 90]}},
+            "cross_pol_phase_deg' has no effect",
+        ),
+        (scenario(surface={"sst_c": 9}) | {"sweep": {"surface.sst_c": [5, 25]}}, "sst_c' has no effect"),
+        (scenario(ionosphere={"modle": "iri"}), "unknown key 'modle'; the nearest known key is 'model'"),
         ({"corrections": {"noise": {"nedt_k": 1, "average_samples": 99}}}, "has only 24 samples"),
     ],
 )
@@ -190,10 +196,11 @@ def test_paths_are_relative_to_the_study_and_may_name_a_folder(tmp_path, files):
 
 def test_doubtful_input_is_warned_of(tmp_path):
     (tmp_path / "old.tle").write_text("".join(element_set(epoch="12200.00000000")))
-    study = small_study(surface={"sst_c": 1})
+    study = small_study(surface={"sst_c": 1}, **beam(cross_pol_phase_deg=90))
     study["instrument"]["orbit"] = {"model": "tle", "file": "old.tle"}
-    cold, stale = check_study(parse_study(study, tmp_path, "study"), "study")
+    cold, stale, unused = check_study(parse_study(study, tmp_path, "study"), "study")
     assert "extrapolated to 1 °C" in cold
+    assert "cross_pol_phase_deg is not used" in unused
     assert "stale TLE: samples lie up to 123 days" in stale
 
 

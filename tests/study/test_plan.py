@@ -1,6 +1,7 @@
 """Which jobs a change touches, and which code each stage depends on."""
 
 import re
+from math import prod
 
 import pytest
 
@@ -94,3 +95,17 @@ def test_the_manuals_rule_graph_is_current_and_has_every_stage():
     assert rule_graph() in (CHECKOUT / "docs" / "architecture.md").read_text(encoding="utf-8"), (
         "run `make docs`"
     )
+
+
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        {"corrections.noise.nedt_k": [0.1, 0.2]},
+        {"instrument.frequency_ghz": [1, 1.4], "instrument.beams.main.pattern.hpbw_deg": [3, 4]},
+        {"instrument.beams.*.cross_pol_db": [-40], "instrument.beams.*.cross_pol_phase_deg": [0, 90]},
+        {"scenarios.*.ionosphere.vtec_tecu": [10, 20], "scenarios.flat.surface.sst_c": [10, 20]},
+    ],
+)
+def test_each_point_of_a_sweep_gets_its_own_scores(tmp_path, sweep):
+    (gathering,) = [job for job in jobs_of(tmp_path, sweep=sweep).values() if job.stage == "sweep"]
+    assert len(set(gathering.inputs["corrections"])) == prod(map(len, sweep.values()))

@@ -36,7 +36,7 @@ class SurfaceSettings(Settings):
     sst_c: SeaCelsius = 25.0
     """Sea surface temperature."""
     sss_psu: float = Field(35.0, ge=0, le=45)
-    """Sea surface salinity."""
+    """Sea surface salinity. Salinity errors are scored only between 5 and 45 psu."""
     sst_file: SeaFile | None = None
     """Gridded temperature, in place of `sst_c`."""
     sss_file: SeaFile | None = None

@@ -16,7 +16,7 @@ def _name(value: Any) -> str:
     if not re.fullmatch(NAME_PATTERN, text):
         raise ValueError(
             f"{value!r} cannot be a name: names become file names, so they start with a letter or digit and "
-            "hold up to 64 letters, digits, blanks and _ . + -"
+            "hold up to 64 letters, digits, blanks and _ . + -, and end in no blank or dot"
         )
     return text
 

@@ -153,7 +153,11 @@ def _fields(text: str) -> Array:
 def _header(path: Path, lines: list[str]) -> list[str]:
     lines = lines[:_MAX_HEADER_LINES]
     if not any("IONEX VERSION / TYPE" in line for line in lines):
-        raise file_error(path, "is not an IONEX file: it has no IONEX VERSION / TYPE line")
+        raise file_error(
+            path,
+            "is not an IONEX file: it has no IONEX VERSION / TYPE line "
+            "(a pattern such as maps/*.INX takes only some of a folder's files)",
+        )
     return lines[: need_record(path, lines, "END OF HEADER").line]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.errors import FarbeamError, FarbeamWarning, warn
 from farbeam.models.patterns import ReflectorPattern
 from farbeam.physics import igrf
 from farbeam.physics.disk import steepest_incidence_deg
@@ -28,6 +28,7 @@ def check_study(study: Study, source: str) -> list[str]:
         warnings.simplefilter("always", FarbeamWarning)
         done: set[str] = set()
         _check(study, done)
+        _warn_of_unused_keys(study)
         for values, point in sweep_points(study):
             with _blaming(point_label(values)):
                 _check(point, done)
@@ -85,6 +86,19 @@ def _check(study: Study, done: set[str]) -> None:
                     ).feed_position_m()
             elif first_time(beam.pattern, instrument.frequency_ghz):
                 beam.pattern.build(instrument.frequency_ghz)
+
+
+def _warn_of_unused_keys(study: Study) -> None:
+    for surface in filter(None, (study.surface, *(each.surface for each in study.scenarios.values()))):
+        for number, file in (("sst_c", "sst_file"), ("sss_psu", "sss_file")):
+            if number in surface.model_fields_set and getattr(surface, file):
+                warn(f"surface.{number} is not used, because {file} stands beside it.")
+    swept_level = any(path.endswith("cross_pol_db") for path in study.sweep or ())
+    for name, beam in study.instrument.beams.items():
+        if beam.cross_pol_phase_deg and beam.cross_pol_db is None and not swept_level:
+            warn(
+                f"instrument.beams.{name}.cross_pol_phase_deg is not used, because there is no cross_pol_db."
+            )
 
 
 def _check_incidence(incidence_deg: float, look_deg: float) -> None:

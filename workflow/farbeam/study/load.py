@@ -1,5 +1,6 @@
 """From a study file to a Study, or to one clear message."""
 
+import difflib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -70,7 +71,9 @@ def _explain(problem: ErrorDetails, given: Any) -> str:
         case "union_tag_invalid":
             cause = f"model '{context['tag']}' is not one of {context['expected_tags']}"
         case "union_tag_not_found":
+            typos = difflib.get_close_matches("model", [str(key) for key in problem["input"]], n=1)
             cause = "the key 'model' is required"
+            cause = f"unknown key '{typos[0]}'; the nearest known key is 'model'" if typos else cause
         case "model_type" | "dict_type" | "model_attributes_type":
             cause = f"must be a set of keys, not {problem['input']!r:.60}"
         case _:

@@ -149,8 +149,11 @@ class Study(Settings):
                 )
         return self
 
+    def sampling_of(self, scenario: str) -> Sampling:
+        return self.sampling.overridden(self.scenarios[scenario].sampling)
+
     def timeline(self, scenario: str) -> Timeline:
-        sampling = self.sampling.overridden(self.scenarios[scenario].sampling)
+        sampling = self.sampling_of(scenario)
         return Timeline(start=self.scenarios[scenario].start, step_s=sampling.step_s, count=sampling.count)
 
     def surface_of(self, scenario: str) -> SurfaceSettings:

@@ -17,7 +17,7 @@ _INTRODUCTION = """\
 
 One YAML file describes a study. Paths are relative to it. An unknown or repeated key is an error. Values
 need no quotes: `18:00`, `1413e-3`, `2004-11-14` and a name such as `007` mean what they say. A name starts
-with a letter or digit, and holds up to 64 letters, digits, blanks and `_ . + -`.
+with a letter or digit, and holds up to 64 letters, digits, blanks and `_ . + -`. It ends in no blank or dot.
 """
 _TYPE_NAMES = {"number": "number", "integer": "integer", "boolean": "true or false", "object": "keys"}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
