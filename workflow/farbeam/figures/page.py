@@ -1,5 +1,6 @@
 """A figure's page: its style, its panels, its legend and its files."""
 
+import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -11,7 +12,7 @@ from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
 from farbeam.storage.atomic import atomic_path
 
@@ -72,9 +73,19 @@ def log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     low, high = low / 1.8, high * 1.8
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_locator(LogLocator(subs=(1,) if high / low > 100 else (1, 3), numticks=7))
+    axis.set_major_locator(FixedLocator(_log_ticks(low, high, most=4 if which == "x" else 7)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_locator(NullLocator())
+
+
+def _log_ticks(low: float, high: float, most: int) -> list[float]:
+    """The closest of the usual spacings that gives at most so many ticks."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps, stride in (((1, 2, 5), 1), ((1, 3), 1), ((1,), 1), ((1,), 2), ((1,), 4)):
+        ticks = [step * 10.0**power for power in powers if power % stride == 0 for step in steps]
+        if len(ticks := [tick for tick in ticks if low <= tick <= high]) <= most:
+            break
+    return ticks
 
 
 def save(figure: Figure, paths: Sequence[Path], dpi: int) -> None:

@@ -11,6 +11,7 @@ from farbeam.errors import FarbeamError
 from farbeam.figures.page import WIDTH_IN, journal_style, letter_panels, save, short
 from farbeam.physics.arrays import Array
 from farbeam.physics.pattern import TERMS, Pattern
+from farbeam.physics.pattern_merit import port_merits
 
 _CO_AND_CROSS = {"V": ("vv", "vh"), "H": ("hh", "hv")}
 _FLOOR_DB = -60
@@ -32,11 +33,12 @@ def draw_pattern(pattern: Pattern, title: str, ports: str) -> Figure:
     x_deg, y_deg = np.meshgrid(offsets_deg, offsets_deg)
     power = np.abs(pattern.at(np.hypot(x_deg, y_deg), np.degrees(np.arctan2(y_deg, x_deg)))) ** 2
     edge_deg = reach_deg * _POINTS / (_POINTS - 1)
+    merits = port_merits(pattern)
     figure, axes = _square_panels(len(ports))
     for row, port in zip(axes, ports, strict=True):
         own = power[[TERMS.index(term) for term in _CO_AND_CROSS[port]]]
         levels_db = 10 * np.log10(np.maximum(own / own[0].max(), 1e-20))
-        cross_db = levels_db[1].max()
+        cross_db = merits[port.lower()].peak_cross_pol_db
         peak = f"peak {cross_db:.1f} dB".replace("-", "−") if cross_db > -199 else "none"
         for panel, level_db, name in zip(row, levels_db, ("co-polar", f"cross-polar, {peak}"), strict=False):
             image = panel.imshow(

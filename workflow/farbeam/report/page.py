@@ -30,6 +30,11 @@ def render_report(study: Study, root: Path, warnings: list[str], checksums: dict
     environment.filters["number"] = _number
     tables = root / "tables"
     settings = study.model_dump(mode="json", exclude_none=True)
+    # A scenario's own keys stand on top of the study's, so show what they come to.
+    for name, scenario in settings["scenarios"].items():
+        in_force = {"surface": study.surface_of(name), "sampling": study.sampling_of(name)}
+        for key in in_force.keys() & scenario.keys():
+            scenario[key] = in_force[key].model_dump(mode="json", exclude_none=True)
     return environment.get_template("report.html").render(
         study=study,
         case_labels=CASE_LABELS,
