@@ -11,10 +11,12 @@ install = $(PIP_INSTALL) $(PINS) --editable '$(1)' || { \
 	echo "The pinned versions cannot be installed here; trying the newest that fit." >&2; \
 	$(PIP_INSTALL) --editable '$(1)'; }
 
-.PHONY: paper test lint benchmark docs test-cluster test-install
+.PHONY: paper install test lint benchmark docs test-cluster test-install
 
 paper: .venv/installed
 	$(BIN)/python -m farbeam run
+
+install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile

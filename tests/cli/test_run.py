@@ -123,3 +123,16 @@ def test_a_sweeps_points_are_not_tied_into_one_cluster_job(tmp_path):
 
     assert groups() == ["chunk", "chunk", "chunk"]
     assert groups(sweep={"instrument.beams.main.clocking_deg": [0, 1]}) == ["chunk", "chunk", None]
+
+
+def test_a_rerun_shows_new_warnings_and_drops_the_figures_of_a_scenario_that_left(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    figures = tmp_path / "results/small/figures"
+    (figures / "mine.png").touch()
+    stormy = {"storm": {"start": "2012-11-18", "ionosphere": {"model": "uniform", "vtec_tecu": 300}}}
+    write_study(tmp_path / "study.yaml", small_study(scenarios=stormy))
+    assert (
+        "warning: In scenario storm the rotation passes 45°" in farbeam(tmp_path, "run", "study.yaml").stdout
+    )
+    assert {path.name for path in figures.glob("[am]*.png")} == {"angle_storm.png", "mine.png"}
+    assert (tmp_path / "results/small/antenna_temperature/flat.nc").exists()

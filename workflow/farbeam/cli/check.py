@@ -12,6 +12,8 @@ from farbeam.study.load import load_study
 
 
 def main(path: Path | None) -> int:
+    if path is None:
+        print("No study is named, so this checks the paper's.")
     path = path or PAPER_STUDY
     study = load_study(path)
     warnings = check_study(study, str(path))

@@ -43,7 +43,8 @@ def main(words: list[str]) -> int:
     studies = [words.pop(0)] if words and not words[0].startswith(("-", "results/")) else []
     parser, options, overrides = _parse(words)
     path = _take_study(studies, options)
-    root = Path(options.directory or "", "results", load_study(path, overrides).name)
+    study = load_study(path, overrides)
+    root = Path(options.directory or "", "results", study.name)
     options.config = [*(options.config or ()), f"{STUDY_KEY}={path.absolute().as_uri()}"]
     if options.cores is None and options.jobs is None:
         options.cores = snakemake.parse_cores("all")
@@ -65,7 +66,9 @@ def main(words: list[str]) -> int:
         return 1
     if watch.started and not (silent or options.dryrun or options.touch):
         print_results(
-            root, whole=not (options.targets or options.until or options.omit_from or options.batch)
+            root,
+            list(study.scenarios),
+            whole=not (options.targets or options.until or options.omit_from or options.batch),
         )
     return 0
 

@@ -1,10 +1,12 @@
 """The last words of a run: the headline table, and where the results are."""
 
+import sys
 from pathlib import Path
 
 import pandas as pd
 
 from farbeam.report.headline import headline
+from farbeam.storage.netcdf import stored_warnings
 
 _HEADINGS = {
     "mean_bias_deg": ("bias", "mean", "deg"),
@@ -15,13 +17,27 @@ _HEADINGS = {
     "apc_salinity_rms_psu": ("salinity", "with APC", "psu"),
 }
 _MAX_ROWS = 40
+_MAX_WARNINGS = 10
 
 
-def print_results(root: Path, whole: bool) -> None:
+def print_results(root: Path, scenarios: list[str], whole: bool) -> None:
     """After a part of the run, the tables may be missing or belong to other settings."""
     if whole:
+        for warning in _scenario_warnings(root, scenarios):
+            print(f"farbeam: warning: {warning}", file=sys.stderr)
         print("", *_lines(headline(root)), "", f"Report:  {root / 'report.html'}", sep="\n")
     print(f"Results: {root}/")
+
+
+def _scenario_warnings(root: Path, scenarios: list[str]) -> list[str]:
+    """Those that only the results could raise, such as a wrapped angle or an empty score."""
+    found = []
+    for name in scenarios:
+        paths = [root / folder / f"{name}.nc" for folder in ("statistics", "corrections")]
+        inherited = stored_warnings(root / "antenna_temperature" / f"{name}.nc")
+        found += [text for path in paths for text in stored_warnings(path) if text not in inherited]
+    more = [f"and {len(found) - _MAX_WARNINGS} more in the report"] if len(found) > _MAX_WARNINGS else []
+    return found[:_MAX_WARNINGS] + more
 
 
 def _lines(table: pd.DataFrame) -> list[str]:

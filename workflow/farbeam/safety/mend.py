@@ -12,8 +12,6 @@ from farbeam.plan.study_plan import Plan
 from farbeam.storage.atomic import write_error
 
 _STATE = Path(".snakemake")
-# Their files do not say which chunk they hold. The merged file serves without them.
-_CHUNK_STAGES = ("orbit", "faraday", "footprints")
 
 
 def mend(plan: Plan) -> None:
@@ -24,17 +22,30 @@ def mend(plan: Plan) -> None:
         for output, marker in _records("incomplete", plan.root).items():
             Path(output).unlink(missing_ok=True)
             marker.unlink()
+        _remove_outdated(plan, records)
         for job in plan.jobs.by_path.values():
             for output in job.outputs.values():
                 if output in records and _is_whole(records[output]):
                     continue
                 # Without a record, Snakemake would keep this file whatever settings made it.
-                if not _made_by(output, job, plan):
+                if not _made_by(output, job):
                     Path(output).unlink(missing_ok=True)
                 if output in records:
                     records[output].unlink()
     except OSError as error:
         raise write_error(Path(error.filename or plan.root), error) from None
+
+
+def _remove_outdated(plan: Plan, records: dict[str, Path]) -> None:
+    """Tables and figures that an earlier form of the study made would pass for this one's.
+
+    NetCDF files stay: they are dear, and say what made them. So do files that no job wrote.
+    """
+    planned = {output for job in plan.jobs.by_path.values() for output in job.outputs.values()}
+    for output in records.keys() - planned:
+        if not output.endswith(".nc"):
+            Path(output).unlink(missing_ok=True)
+            records[output].unlink()
 
 
 def _clear_locks(root: str) -> None:
@@ -66,19 +77,16 @@ def _is_whole(record: Path) -> bool:
         return False
 
 
-def _made_by(output: str, job: PlannedJob, plan: Plan) -> bool:
+def _made_by(output: str, job: PlannedJob) -> bool:
     """NetCDF files say what made them. Tables and figures are cheap to make again."""
-    if not output.endswith(".nc") or job.stage in _CHUNK_STAGES or not Path(output).exists():
-        return False
-    # A reflector's pattern does not say where its beam was aimed, but the files made from it do.
-    users = (each for each in plan.jobs.by_path.values() if output in each.input_paths)
-    if job.settings.get("aim") and not any(_made_by(each.target, each, plan) for each in users):
+    if not output.endswith(".nc") or not Path(output).exists():
         return False
     try:
         with netCDF4.Dataset(output) as stored:
             return (
                 stored.code_digest == job.code_digest
                 and json.loads(stored.settings) == job.record
+                and json.loads(stored.stage_settings) == job.settings
                 and json.loads(stored.input_checksums_sha256).items() >= job.checksums.items()
             )
     except (OSError, AttributeError, ValueError):

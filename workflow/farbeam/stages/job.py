@@ -82,6 +82,7 @@ class Job(PlannedJob):
             "code_digest": self.code_digest,
             "versions": json.dumps(versions()),
             "settings": json.dumps(self.record),
+            "stage_settings": json.dumps(self.settings),
             "input_checksums_sha256": json.dumps(self.checksums | stage_inputs),
             "warnings": json.dumps(self.all_warnings()),
         }
