@@ -18,7 +18,7 @@ _NODE_ANGLES_S = 4e-4
 _PATH_FACTOR = 40
 _IRI_DAY_S = 2.0
 # For one beam at one time.
-_FOOTPRINT_S = {"smooth": 1e-4, "textured": 3e-3, "coast": 6e-3, "direct": 3e-2}
+_FOOTPRINT_S = {"smooth": 1e-4, "textured": 5e-3, "coast": 6e-3, "direct": 3e-2}
 _READING_S = {"merge": 1e-6, "statistics": 2e-6, "maps": 2e-6, "corrections": 2e-5}
 # A cluster's slowest node, and a beam much narrower than Aquarius's, must still finish.
 _SAFETY_FACTOR = 10
