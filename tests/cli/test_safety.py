@@ -107,10 +107,20 @@ def test_a_file_without_a_sound_record_stays_only_if_these_settings_made_it(copy
             record("metadata", output).write_bytes(damage)
 
     mend_for()
-    assert [each for each in outputs if each.exists()] == [PATTERN, MERGED]
+    assert [each for each in outputs if each.exists()] == [PATTERN, ORBIT, MERGED]
     assert not record("metadata", MERGED).exists()
     mend_for(surface={"sst_c": 5})
-    assert [each for each in outputs if each.exists()] == [PATTERN]
+    assert [each for each in outputs if each.exists()] == [PATTERN, ORBIT]
+
+
+def test_chunks_without_a_record_go_when_their_bounds_move(copy):
+    chunks = [Path(f"results/small/{stage}/flat/00000.nc") for stage in ("orbit", "faraday", "footprints")]
+    shutil.rmtree(".snakemake")
+    mend_for()
+    assert all(each.exists() for each in chunks)
+
+    mend_for(chunk_samples=12)
+    assert [each for each in (*chunks, MERGED) if each.exists()] == [MERGED]
 
 
 def test_a_reflectors_pattern_without_a_record_goes_when_its_beam_moves(tmp_path, monkeypatch):

@@ -129,6 +129,7 @@ class Chain:
             "coast" if surface.land else "smooth" if few_nodes_serve and not surface.gridded else "textured"
         )
         nodes = fast and few_nodes_serve and rotation.ionosphere.model != "none"
+        angles = {"rotation": rotation, "nodes": nodes}
         settings = self._radiometer(scene) | {
             "surface": surface,
             "rotation": rotation,
@@ -138,19 +139,12 @@ class Chain:
         chunks = []
         for index, samples in enumerate(blocks(study.timeline(name).count, self._chunk_samples())):
             file = f"{name}/{index:05d}.nc"
-            orbit = [
-                self._add(
-                    "orbit", f"orbit/{file}", self._flight(name) | {"chunk": [samples.start, samples.stop]}
-                )
-            ]
-            faraday = [
-                self._add("faraday", f"faraday/{file}", {"rotation": rotation, "nodes": nodes}, orbit=orbit)
-            ]
-            chunks.append(
-                self._add(
-                    "footprints", f"footprints/{file}", settings, orbit=orbit, faraday=faraday, **shared
-                )
-            )
+            # Every file of a chunk names its bounds, so that none passes for a chunk cut otherwise.
+            bounds = {"chunk": [samples.start, samples.stop]}
+            orbit = [self._add("orbit", f"orbit/{file}", self._flight(name) | bounds)]
+            faraday = [self._add("faraday", f"faraday/{file}", angles | bounds, orbit=orbit)]
+            inputs = {"orbit": orbit, "faraday": faraday} | shared
+            chunks.append(self._add("footprints", f"footprints/{file}", settings | bounds, **inputs))
         return self._add("merge", f"antenna_temperature/{name}.nc", self._timeline(name), chunks=chunks)
 
     def _chunk_samples(self) -> int:

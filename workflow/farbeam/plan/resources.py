@@ -33,7 +33,7 @@ def expected_s(job: PlannedJob, jobs: Jobs) -> float:
         return seconds + footprints * _READING_S[job.stage]
     if job.stage not in ("faraday", "footprints"):
         return seconds
-    first, stop = jobs.by_path[job.inputs["orbit"][0]].settings["chunk"]
+    first, stop = job.settings["chunk"]
     samples = stop - first
     rotation = record["rotation"]
     slowing = _PATH_FACTOR if rotation["method"] == "path" else 1
