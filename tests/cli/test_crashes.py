@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from command_runs import FARBEAM, assert_same_numbers, farbeam, running_job, started, wait_for
+from farbeam.cli.main import main
 from workflow_runs import CHECKOUT, small_study, write_study
 
 RUN = [*FARBEAM, "run", "study.yaml"]
@@ -100,6 +101,24 @@ def test_ctrl_c_ends_the_run_in_one_line(folder):
         "farbeam: interrupted; the same command carries on from here"
     ]
     assert not list((folder / "results/small").rglob(".*"))
+
+
+def test_ctrl_c_is_no_error_when_it_breaks_snakemakes_event_loop(folder, monkeypatch, capsys):
+    def interrupted_in_the_loop(*_):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        finally:
+            raise RuntimeError("Cannot close a running event loop")
+
+    monkeypatch.setattr("snakemake.cli.args_to_api", interrupted_in_the_loop)
+    monkeypatch.chdir(folder)
+    # A suite that was started in the background ignores Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert main(["run", "study.yaml", "--verbose"]) == 130
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert capsys.readouterr().err == "farbeam: interrupted; the same command carries on from here\n"
 
 
 @pytest.fixture

@@ -57,7 +57,9 @@ def main(words: list[str]) -> int:
         try:
             succeeded = snakemake.args_to_api(options, parser)
         except Exception as error:
-            raise FarbeamError(" ".join(str(error).split())) from None
+            # Ctrl-C inside Snakemake's event loop comes out as some other error.
+            if not watch.interrupted:
+                raise FarbeamError(" ".join(str(error).split())) from None
     if watch.interrupted:
         print("farbeam: interrupted; the same command carries on from here", file=sys.stderr)
         return INTERRUPTED
