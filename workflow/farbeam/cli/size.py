@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from farbeam.physics.disk import faraday_grid
-from farbeam.plan.jobs import Jobs
 from farbeam.plan.planned_job import PlannedJob
 from farbeam.plan.resources import expected_s
 from farbeam.plan.study_plan import Plan
@@ -32,23 +31,22 @@ class RunSize:
 
 def run_size(plan: Plan) -> RunSize:
     jobs = plan.jobs.needed_for([plan.report])
-    samples = sum(_samples(job, plan.jobs) for job in jobs if job.stage == "footprints")
+    samples = sum(_samples(job) for job in jobs if job.stage == "footprints")
     return RunSize(
         samples=samples,
         footprints=samples * len(plan.study.instrument.beams),
         jobs=len(jobs),
-        disk_bytes=sum(_FILE + _disk_bytes(job, plan.jobs) for job in jobs),
+        disk_bytes=sum(_FILE + _disk_bytes(job) for job in jobs),
         core_s=sum(expected_s(job, plan.jobs) for job in jobs),
     )
 
 
-def _samples(job: PlannedJob, jobs: Jobs) -> int:
-    orbit = job if job.stage == "orbit" else jobs.by_path[job.inputs["orbit"][0]]
-    first, stop = orbit.settings["chunk"]
+def _samples(job: PlannedJob) -> int:
+    first, stop = job.settings["chunk"]
     return int(stop - first)
 
 
-def _disk_bytes(job: PlannedJob, jobs: Jobs) -> float:
+def _disk_bytes(job: PlannedJob) -> float:
     record = job.record
     if job.stage == "figures":
         return _FIGURE_FILE * len(job.outputs)
@@ -62,4 +60,4 @@ def _disk_bytes(job: PlannedJob, jobs: Jobs) -> float:
     if job.stage == "footprints":
         # Twice, since the merged file repeats its chunks.
         per_sample = 2 * (per_sample + len(record["beams"]) * len(record["pattern_cases"]) * _PER_CASE_SAMPLE)
-    return _samples(job, jobs) * per_sample
+    return _samples(job) * per_sample
