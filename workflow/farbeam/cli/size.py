@@ -15,7 +15,7 @@ _FIGURE_FILE = 2 * 85e3
 _WEIGHTS_PER_CASE = {"smooth": 0.5e6, "textured": 4e6, "coast": 13e6}
 _PER_BEAM_SAMPLE = {"orbit": 135, "faraday": 35, "footprints": 90}
 _PER_CASE_SAMPLE = 60
-_PER_NODE_SAMPLE = 8
+_PER_NODE_SAMPLE = 4
 
 
 @dataclass(frozen=True)
