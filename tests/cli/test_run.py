@@ -70,7 +70,8 @@ def test_blas_stays_within_the_jobs_one_thread(folder):
             while True:
                 counts.append(job.num_threads())
         assert process.wait() == 0
-    assert set(counts) == {1}
+    # Linux gives 0 for a process that is just being reaped.
+    assert max(counts) == 1
 
 
 @pytest.mark.parametrize(
