@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 from farbeam.errors import FarbeamError
 from farbeam.figures.page import WIDTH_IN, journal_style, letter_panels, save, short
 from farbeam.physics.arrays import Array
-from farbeam.physics.pattern import TERMS, Pattern
-from farbeam.physics.pattern_merit import port_merits
+from farbeam.physics.pattern import Pattern
+from farbeam.physics.pattern_merit import CO_AND_CROSS, port_merits
 
-_CO_AND_CROSS = {"V": ("vv", "vh"), "H": ("hh", "hv")}
 _FLOOR_DB = -60
 _POINTS = 161
 _FORMATS = (".png", ".pdf", ".svg")
@@ -36,7 +35,7 @@ def draw_pattern(pattern: Pattern, title: str, ports: str) -> Figure:
     merits = port_merits(pattern)
     figure, axes = _square_panels(len(ports))
     for row, port in zip(axes, ports, strict=True):
-        own = power[[TERMS.index(term) for term in _CO_AND_CROSS[port]]]
+        own = power[list(CO_AND_CROSS[port.lower()])]
         levels_db = 10 * np.log10(np.maximum(own / own[0].max(), 1e-20))
         cross_db = merits[port.lower()].peak_cross_pol_db
         peak = f"peak {cross_db:.1f} dB".replace("-", "−") if cross_db > -199 else "none"

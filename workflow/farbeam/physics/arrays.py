@@ -27,6 +27,21 @@ def direction(theta_rad: Real, phi_rad: Real) -> Array:
     return np.stack(np.broadcast_arrays(sine * np.cos(phi_rad), sine * np.sin(phi_rad), np.cos(theta_rad)))
 
 
+def angles_deg(ray: Array) -> tuple[Array, Array]:
+    """Theta and phi of unit vectors."""
+    return np.degrees(np.arctan2(np.hypot(ray[0], ray[1]), ray[2])), np.degrees(np.arctan2(ray[1], ray[0]))
+
+
+def turned(vectors: Array, axis: int, angle_rad: Real) -> Array:
+    """A right-handed turn about x, y or z, which `axis` counts from 0."""
+    first, second = (axis + 1) % 3, (axis + 2) % 3
+    cosine, sine = np.cos(angle_rad), np.sin(angle_rad)
+    result = vectors.copy()
+    result[first] = cosine * vectors[first] - sine * vectors[second]
+    result[second] = sine * vectors[first] + cosine * vectors[second]
+    return result
+
+
 def blocks(count: int, size: int) -> list[slice]:
     """Consecutive slices of at most `size` items that cover `count` items."""
     size = max(size, 1)

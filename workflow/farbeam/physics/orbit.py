@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from farbeam.errors import FarbeamError
-from farbeam.physics.arrays import Array
+from farbeam.physics.arrays import Array, turned
 from farbeam.physics.earth import EQUATOR_RADIUS_KM
 
 GM_KM3_S2 = 398600.4418
@@ -102,8 +102,7 @@ def sgp4_state(time: Array, element_sets: Sequence[Any]) -> tuple[Array, Array]:
 
 def turned_east(vector: Array, angle_rad: Array) -> Array:
     """A vector turned about the Earth's axis."""
-    cosine, sine = np.cos(angle_rad), np.sin(angle_rad)
-    return np.stack([cosine * vector[0] - sine * vector[1], sine * vector[0] + cosine * vector[1], vector[2]])
+    return turned(vector, 2, angle_rad)
 
 
 def _j2_lift_km(axis_km: float, inclination_rad: float, from_node_rad: Array) -> Array:

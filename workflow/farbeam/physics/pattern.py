@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
 
-from farbeam.physics.arrays import Array, Real
+from farbeam.physics.arrays import Array, Real, angles_deg
+from farbeam.physics.interpolation import PanelAxis
 
 TERMS = ("vv", "vh", "hv", "hh")
 
@@ -32,17 +33,13 @@ class Pattern:
 
     def toward(self, ray: Array) -> Array:
         """The four terms along unit vectors given in the antenna's frame."""
-        theta_rad = np.arctan2(np.hypot(ray[0], ray[1]), ray[2])
-        return self.at(np.degrees(theta_rad), np.degrees(np.arctan2(ray[1], ray[0])))
+        return self.at(*angles_deg(ray))
 
     def sphere_samples(self) -> tuple[Array, Array]:
         """The terms on (term, theta, phi) at quadrature points, and each point's solid angle in sr."""
-        theta_rad = np.radians(self.theta_deg)
-        half = np.diff(theta_rad)[:, None] / 2
-        nodes, weights = np.polynomial.legendre.leggauss(2 if self.theta_deg.size > 300 else 4)
-        points = (theta_rad[:-1, None] + half * (1 + nodes)).ravel()
-        solid_angle_sr = (half * weights).ravel() * np.sin(points) * 2 * np.pi / self.phi_deg.size
-        return self.at(np.degrees(points)[:, None], self.phi_deg), solid_angle_sr[:, None]
+        theta = PanelAxis(np.radians(self.theta_deg), 2 if self.theta_deg.size > 300 else 4)
+        solid_angle_sr = theta.weights * np.sin(theta.nodes) * 2 * np.pi / self.phi_deg.size
+        return self.at(np.degrees(theta.nodes)[:, None], self.phi_deg), solid_angle_sr[:, None]
 
     def port_powers(self) -> Array:
         """Power of the V and H ports over the sphere, divided by 4π."""

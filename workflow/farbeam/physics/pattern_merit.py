@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from farbeam.physics.arrays import Array, direction
+from farbeam.physics.arrays import Array, angles_deg, direction
+from farbeam.physics.interpolation import PanelAxis
 from farbeam.physics.pattern import Pattern
 
 PORT_TERMS = {"v": slice(0, 2), "h": slice(2, 4)}
 BOTH_PORTS = slice(0, 4)
 FLOOR_DB = -200.0
 
-_CO_AND_CROSS = {"v": (0, 1), "h": (3, 2)}
+CO_AND_CROSS = {"v": (0, 1), "h": (3, 2)}
 _MAIN_BEAM_WIDTHS = 1.25
 
 
@@ -55,8 +56,7 @@ def peak_direction_deg(pattern: Pattern, terms: slice = BOTH_PORTS) -> tuple[flo
         near = _power(pattern.toward(rays)[terms])
         best = int(np.argmax(near >= near.max() * (1 - 1e-13)))
         if best:
-            x, y, z = rays[:, best]
-            theta_deg, phi_deg = np.degrees([np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)]).tolist()
+            theta_deg, phi_deg = map(float, angles_deg(rays[:, best]))
         if max(abs(u[best]), abs(w[best])) < 1:
             reach_deg /= 3
         if reach_deg < 1e-6:
@@ -77,7 +77,7 @@ def port_merits(pattern: Pattern) -> dict[str, PortMerit]:
     front = pattern.theta_deg <= 90
     merits = {}
     for port, terms in PORT_TERMS.items():
-        co, cross = _CO_AND_CROSS[port]
+        co, cross = CO_AND_CROSS[port]
         total = sphere_power[terms].sum()
         peak_deg = peak_direction_deg(pattern, terms)
         peak = _power(pattern.at(*peak_deg)[terms])
@@ -122,10 +122,8 @@ def _widths_deg(pattern: Pattern, terms: slice, peak_deg: tuple[float, float], p
 
 def _band(inner_deg: float, outer_deg: float, count: int) -> tuple[Array, Array]:
     """Gauss nodes in the polar angle, and the solid angle of each one's ring."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    half_deg = (outer_deg - inner_deg) / 2
-    radius_deg = inner_deg + half_deg * (1 + nodes)
-    return radius_deg, 2 * np.pi * np.radians(half_deg) * weights * np.sin(np.radians(radius_deg))
+    band = PanelAxis(np.array([inner_deg, outer_deg]), count)
+    return band.nodes, 2 * np.pi * np.radians(band.weights) * np.sin(np.radians(band.nodes))
 
 
 def _cone_power(pattern: Pattern, term: int, peak_deg: tuple[float, float], cone_deg: float) -> float:

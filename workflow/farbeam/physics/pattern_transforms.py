@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from farbeam.physics.arrays import Array, Real, direction
+from farbeam.physics.arrays import Array, Real, angles_deg, direction
 from farbeam.physics.pattern import Pattern
 from farbeam.physics.pattern_merit import frame_about
 
@@ -16,11 +16,6 @@ def turn_components(pair: Array, angle_deg: Real) -> Array:
     """A vector's two components, on the first axis, after it is turned from x toward y."""
     cos, sin = np.cos(np.radians(angle_deg)), np.sin(np.radians(angle_deg))
     return np.stack([pair[0] * cos - pair[1] * sin, pair[0] * sin + pair[1] * cos])
-
-
-def angles_deg(ray: Array) -> tuple[Array, Array]:
-    """Theta and phi of unit vectors."""
-    return np.degrees(np.arctan2(np.hypot(ray[0], ray[1]), ray[2])), np.degrees(np.arctan2(ray[1], ray[0]))
 
 
 def ludwig3_axes(theta_deg: Real, phi_deg: Real) -> Array:

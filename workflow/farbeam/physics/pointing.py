@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from farbeam.physics import earth
-from farbeam.physics.arrays import Array, Real, blocks, cross, direction, dot, unit
+from farbeam.physics.arrays import Array, Real, blocks, cross, direction, dot, turned, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,12 +111,12 @@ class Mount:
         """The beam's frame on (local component, axis, scan angle)."""
         frame = level_frame(self.look_deg, self.azimuth_deg + np.degrees(scan_rad))
         for axis, angle_deg in enumerate(self.attitude_deg):
-            frame = _turned(frame, axis, np.radians(angle_deg))
+            frame = turned(frame, axis, np.radians(angle_deg))
         return frame
 
     def despun_frame(self, scan_rad: Array) -> Array:
         """The same on axes that turn with the scan, where only roll and pitch can move it."""
-        return _turned(self.local_frame(scan_rad), 2, -scan_rad)
+        return turned(self.local_frame(scan_rad), 2, -scan_rad)
 
     def boresight(self, track: Track) -> Rays:
         return track.rays(track.to_earth(self.local_frame(track.scan_rad)[:, 2])[..., None])
@@ -134,12 +134,3 @@ class Mount:
 def boresights(track: Track, mounts: list[Mount]) -> Rays:
     """One ray for each beam."""
     return track.rays(np.concatenate([mount.boresight(track).direction for mount in mounts], axis=2))
-
-
-def _turned(vectors: Array, axis: int, angle_rad: Real) -> Array:
-    """A right-handed turn about one of the local axes."""
-    first, second = (axis + 1) % 3, (axis + 2) % 3
-    result = vectors.copy()
-    result[first] = np.cos(angle_rad) * vectors[first] - np.sin(angle_rad) * vectors[second]
-    result[second] = np.sin(angle_rad) * vectors[first] + np.cos(angle_rad) * vectors[second]
-    return result

@@ -7,6 +7,7 @@ import numpy as np
 
 from farbeam.physics.pattern import Pattern
 from farbeam.physics.pattern_merit import half_power_width_deg, peak_direction_deg
+from farbeam.physics.stokes import wrapped_deg
 from farbeam.readers.patterns.components import ellipse_deg
 from farbeam.readers.patterns.regrid import FilePorts
 
@@ -93,8 +94,8 @@ def check_polarisation(labels: tuple[str, str], pattern: Pattern) -> Iterator[Fi
                 True,
             )
             return
-    errors_deg = [v_deg, _within_90(h_deg - 90)]
-    if abs(_within_90(v_deg - h_deg)) < 45:
+    errors_deg = [v_deg, float(wrapped_deg(h_deg - 90))]
+    if abs(wrapped_deg(v_deg - h_deg)) < 45:
         yield Finding(
             f"{both}: the V and H ports have the same polarisation ({v_deg:z.0f}° and {h_deg:z.0f}° "
             "from x); name the other port's file, or set `rotate_h_deg: 90` if H was computed in a frame "
@@ -114,7 +115,3 @@ def check_polarisation(labels: tuple[str, str], pattern: Pattern) -> Iterator[Fi
             f"{-worst_deg:.1f} to `rotate_deg` to align the {'VH'[errors_deg.index(worst_deg)]} port",
             abs(worst_deg) > TILTED_DEG,
         )
-
-
-def _within_90(angle_deg: float) -> float:
-    return (angle_deg + 90) % 180 - 90
