@@ -1,21 +1,9 @@
-from farbeam.figures.catalogue import report_labels
-
-LABELS = report_labels(STUDY.plan.study)
-
-
 rule figures:
     """Every figure, as PNG and PDF."""
     input:
         unpack(STUDY.inputs("figures")),
     output:
-        [
-            (
-                report(path, caption=caption, category="Figures", labels=LABELS[Path(path).name])
-                if caption
-                else path
-            )
-            for path, caption in STUDY.figures()
-        ],
+        [report(path, category="Figures", **shown) if shown else path for path, shown in STUDY.figures()],
     log:
         STUDY.log("figures"),
     conda:

@@ -31,7 +31,7 @@ class RunSize:
 
 def run_size(plan: Plan) -> RunSize:
     jobs = plan.jobs.needed_for([plan.report])
-    samples = sum(_samples(job) for job in jobs if job.stage == "footprints")
+    samples = sum(job.samples for job in jobs if job.stage == "footprints")
     return RunSize(
         samples=samples,
         footprints=samples * len(plan.study.instrument.beams),
@@ -39,11 +39,6 @@ def run_size(plan: Plan) -> RunSize:
         disk_bytes=sum(_FILE + _disk_bytes(job) for job in jobs),
         core_s=sum(expected_s(job, plan.jobs) for job in jobs),
     )
-
-
-def _samples(job: PlannedJob) -> int:
-    first, stop = job.settings["chunk"]
-    return int(stop - first)
 
 
 def _disk_bytes(job: PlannedJob) -> float:
@@ -60,4 +55,4 @@ def _disk_bytes(job: PlannedJob) -> float:
     if job.stage == "footprints":
         # Twice, since the merged file repeats its chunks.
         per_sample = 2 * (per_sample + len(record["beams"]) * len(record["pattern_cases"]) * _PER_CASE_SAMPLE)
-    return _samples(job) * per_sample
+    return job.samples * per_sample

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from farbeam.figures.cases import CASE_LABELS, fullest_case
-from farbeam.study.model import Study
+from farbeam.study.model import PAPER_SCENARIOS, Study
 
 # Scenarios that get figures of their own, of each kind. Tables and the error budget cover them all.
 MAX_SCENARIOS = 12
 _MAX_MAP_BEAMS = 4
-_PAPER_SCENARIOS = ("no_faraday", "lsa", "hsa", "warm_sea", "land")
 _MAP_TITLES = {
     "map_faraday_angle": "Map of the Faraday angle",
     "map_bias": "Map of the angle bias",
@@ -63,13 +62,8 @@ def caption_file(figure: FigureSpec) -> Path:
     return Path(__file__).parent / "captions" / f"{figure.kind}.rst"
 
 
-def report_labels(study: Study) -> dict[str, dict[str, str]]:
-    """What Snakemake's report lists each PNG file under."""
-    return {f"{each.name}.png": {"figure": each.title} for each in planned_figures(study)}
-
-
 def _own_scenarios(study: Study) -> list[str]:
-    return [name for name in study.scenarios if not (study.compare_with_paper and name in _PAPER_SCENARIOS)]
+    return [name for name in study.scenarios if not (study.compare_with_paper and name in PAPER_SCENARIOS)]
 
 
 def _paper_figures(beams: tuple[str, ...]) -> list[FigureSpec]:

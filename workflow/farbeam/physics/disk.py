@@ -16,7 +16,7 @@ from farbeam.physics.interpolation import CircleAxis, PanelAxis
 from farbeam.physics.pointing import Mount, Rays, Track
 
 # Past this incidence a beam sees the scene too obliquely for the shared nodes.
-STEEP_INCIDENCE_DEG = 57.0
+_STEEP_INCIDENCE_DEG = 57.0
 
 
 class DiskRays(NamedTuple):
@@ -75,6 +75,10 @@ def steepest_incidence_deg(mount: Mount, altitude_span_km: tuple[float, float], 
             np.arcsin(min(np.sin(min(look, np.pi / 2)) / earth.limb_sine_span(altitude_span_km)[0], 1))
         )
     )
+
+
+def is_steep(mount: Mount, altitude_span_km: tuple[float, float], spins: bool) -> bool:
+    return steepest_incidence_deg(mount, altitude_span_km, spins) > _STEEP_INCIDENCE_DEG
 
 
 def faraday_grid(frequency_ghz: float) -> DiskGrid:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from farbeam.physics.antenna import Antenna
-from farbeam.physics.disk import STEEP_INCIDENCE_DEG, DiskGrid, beam_grid, shared_grid, steepest_incidence_deg
+from farbeam.physics.disk import DiskGrid, beam_grid, is_steep, shared_grid
 from farbeam.physics.earth import limb_sine_span
 from farbeam.physics.interpolation import chebyshev_nodes
 from farbeam.physics.weights import Weights, resample
@@ -29,7 +29,7 @@ class Layout:
 
     def dense_grid(self, antenna: Antenna, scene: Scene = "smooth", order: int = 6) -> DiskGrid:
         """The rays of the direct integrator. A steep beam's back lobes reach the disk, and need more."""
-        steep = steepest_incidence_deg(antenna.mount, self.altitude_span_km, self.spins) > STEEP_INCIDENCE_DEG
+        steep = is_steep(antenna.mount, self.altitude_span_km, self.spins)
         return self._beam_grid(
             antenna, order, core_panel=0.5 if scene == "coast" else 1.0, growth=0.07 if steep else 0.25
         )

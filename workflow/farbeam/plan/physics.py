@@ -6,7 +6,7 @@ from farbeam.models.optics import Optics
 from farbeam.models.patterns import ReflectorPattern
 from farbeam.models.platform import Flight, Pointing
 from farbeam.physics.arrays import blocks
-from farbeam.physics.disk import STEEP_INCIDENCE_DEG, faraday_grid, steepest_incidence_deg
+from farbeam.physics.disk import faraday_grid, is_steep
 from farbeam.plan.jobs import Jobs
 from farbeam.study.model import Study
 
@@ -25,12 +25,8 @@ class Chain:
         self._survey = study.survey()
         altitude_span_km = self._survey.altitude_span_km()
         mounts = [beam.mount(instrument.attitude) for beam in instrument.beams.values()]
-        self._steep = any(
-            steepest_incidence_deg(mount, altitude_span_km, bool(instrument.spin_rpm)) > STEEP_INCIDENCE_DEG
-            for mount in mounts
-        )
+        self._steep = any(is_steep(mount, altitude_span_km, bool(instrument.spin_rpm)) for mount in mounts)
         self.patterns = {name: self._pattern(name) for name in instrument.beams}
-        self._weights: dict[str, list[str]] = {}
         self.temperatures = {name: self._temperatures(name) for name in study.scenarios}
 
     def statistics(self) -> list[str]:
@@ -95,17 +91,15 @@ class Chain:
         return self._add("merit", "tables/patterns.csv", settings, patterns=list(self.patterns.values()))
 
     def weights(self, scene: str) -> list[str]:
-        if scene not in self._weights:
-            self._weights[scene] = [
-                self._add(
-                    "weights",
-                    f"weights/{scene}/{name}.nc",
-                    self._antennas([name]) | {"scene": scene},
-                    patterns=[path],
-                )
-                for name, path in self.patterns.items()
-            ]
-        return self._weights[scene]
+        return [
+            self._add(
+                "weights",
+                f"weights/{scene}/{name}.nc",
+                self._antennas([name]) | {"scene": scene},
+                patterns=[path],
+            )
+            for name, path in self.patterns.items()
+        ]
 
     def _pattern(self, name: str) -> str:
         beam = self._instrument.beams[name]

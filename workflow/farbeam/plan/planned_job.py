@@ -26,5 +26,11 @@ class PlannedJob:
     def input_paths(self) -> list[str]:
         return [path for paths in self.inputs.values() for path in paths]
 
+    @property
+    def samples(self) -> int:
+        """Of a job that works on one chunk."""
+        first, stop = self.settings["chunk"]
+        return int(stop - first)
+
     def as_json(self) -> str:
         return json.dumps(vars(self))

@@ -33,9 +33,7 @@ def expected_s(job: PlannedJob, jobs: Jobs) -> float:
         return seconds + footprints * _READING_S[job.stage]
     if job.stage not in ("faraday", "footprints"):
         return seconds
-    first, stop = job.settings["chunk"]
-    samples = stop - first
-    rotation = record["rotation"]
+    samples, rotation = job.samples, record["rotation"]
     slowing = _PATH_FACTOR if rotation["method"] == "path" else 1
     if job.stage == "faraday":
         days = samples * min(record["timeline"]["step_s"], 7200) / 86400

@@ -133,12 +133,13 @@ class Rules:
         """Those of a stage that has one job."""
         return self._only_job[stage].outputs
 
-    def figures(self) -> list[tuple[str, str | None]]:
-        """Each figure's files, with a caption for those that Snakemake's report shows."""
-        captions = {
-            f"{figure.name}.png": str(caption_file(figure)) for figure in planned_figures(self.plan.study)
+    def figures(self) -> list[tuple[str, dict[str, Any] | None]]:
+        """Each figure's files, with the caption and labels of those that Snakemake's report shows."""
+        shown = {
+            f"{figure.name}.png": {"caption": str(caption_file(figure)), "labels": {"figure": figure.title}}
+            for figure in planned_figures(self.plan.study)
         }
-        return [(path, captions.get(file)) for file, path in self.plan.figures.items()]
+        return [(path, shown.get(file)) for file, path in self.plan.figures.items()]
 
     def inputs(self, stage: str) -> Callable[[Any], dict[str, list[str]]]:
         return lambda wildcards: self._job(stage, wildcards).inputs

@@ -48,10 +48,9 @@ def run(job: Job) -> None:
         noise_k = (
             noise.nedt_k * _NOISE_SCALE * random.standard_normal(scorer.stokes_k.shape) if noise else None
         )
+        scored = reference_site.open_sea(block, options.max_land_share)
         for each in scores.values():
-            each.add(
-                scorer, reference_site.open_sea(block, options.max_land_share), block["vtec"].values, noise_k
-            )
+            each.add(scorer, scored, block["vtec"].values, noise_k)
         log.info("scored up to %s", block["time"].values[-1])
     columns = [each.columns(options.salinity_goal_psu) for each in scores.values()]
     dataset = xr.Dataset(

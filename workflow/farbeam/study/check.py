@@ -11,14 +11,14 @@ from farbeam.errors import FarbeamError, FarbeamWarning, warn
 from farbeam.models.patterns import ReflectorPattern
 from farbeam.physics import igrf
 from farbeam.physics.disk import steepest_incidence_deg
-from farbeam.study.model import Study
+from farbeam.study.model import PAPER_SCENARIOS, Study
 from farbeam.study.sweep import point_label, sweep_points
 
 MAX_INCIDENCE_DEG = 80
 _PAPER_NEEDS = {
     "instrument.beams": ("inner", "middle", "outer"),
     "pattern_cases": ("ideal", "crosspol", "general"),
-    "scenarios": ("no_faraday", "lsa", "hsa", "warm_sea", "land"),
+    "scenarios": PAPER_SCENARIOS,
 }
 
 

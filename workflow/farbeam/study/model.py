@@ -19,6 +19,7 @@ from farbeam.study.presets import PRESETS
 
 MAX_CHUNKS = 20_000
 MAX_SWEEP_POINTS = 1000
+PAPER_SCENARIOS = ("no_faraday", "lsa", "hsa", "warm_sea", "land")
 
 
 class Beam(Optics):
