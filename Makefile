@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 # Where a pinned version has no wheel for this Python, pip must give up rather than compile it.
 PINS := --constraint envs/requirements.txt \
-	--only-binary cftime,contourpy,matplotlib,netcdf4,numpy,pandas,pillow,pydantic-core,rpds-py,scipy
+	--only-binary cftime,contourpy,matplotlib,llvmlite,netcdf4,numba,numpy,pandas,pillow,pydantic-core,pyerfa,rpds-py,scipy
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary
 install = $(PIP_INSTALL) $(PINS) --editable '$(1)' || { \
 	echo "The pinned versions cannot be installed here; trying the newest that fit." >&2; \

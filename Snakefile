@@ -9,7 +9,7 @@ HOME = Path(workflow.basedir)
 # A checkout runs its own code, whichever farbeam is installed.
 sys.path.insert(0, str(HOME / "workflow"))
 
-from farbeam.plan.snakefile import guard, open_study
+from farbeam.pipeline.snakefile import guard, open_study
 
 STUDY = open_study(
     HOME,

@@ -4,20 +4,20 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
+import scenes
 from rows import Row
 
-import scenes
-from exact_models import exact_midpoint_deg
-from farbeam.physics.antenna import Antenna, Footprints
-from farbeam.physics.direct import integrate_direct
-from farbeam.physics.disk import faraday_grid
-from farbeam.physics.faraday import Faraday, UniformIonosphere
-from farbeam.physics.fast import node_angles_deg
-from farbeam.physics.layout import Layout
-from farbeam.physics.pointing import boresights
-from farbeam.physics.radiometer import Radiometer
-from farbeam.physics.surface import Land
-from farbeam.readers.land_mask import land_map
+from farbeam.antenna.antenna import Antenna, Footprints
+from farbeam.geometry.pointing import boresights
+from farbeam.integrate.direct import integrate_direct
+from farbeam.integrate.disk import faraday_grid
+from farbeam.integrate.fast import node_angles_deg
+from farbeam.integrate.layout import Layout
+from farbeam.integrate.radiometer import Radiometer
+from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
+from farbeam.readers.grids.land_mask import land_map
+from farbeam.scene.surface import Land
+from helpers.exact_models import exact_midpoint_deg
 
 LAYOUT = Layout(1.4, scenes.AQUARIUS_ALTITUDES_KM)
 

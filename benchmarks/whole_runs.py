@@ -11,7 +11,7 @@ from pathlib import Path
 import yaml
 from rows import Row
 
-from workflow_runs import CHECKOUT, snakemake, write_study
+from helpers.workflow_runs import CHECKOUT, snakemake, write_study
 
 _FINISHED = re.compile(r"finished: ([\d.]+) s of processor time, (\d+) MB")
 

@@ -7,10 +7,12 @@ dependencies:
   - jinja2>=3.1
   - matplotlib-base>=3.10.7
   - netcdf4>=1.7
+  - numba>=0.68
   - numpy>=2.4.5
   - pandas>=2.3.3
   - psutil>=6
   - pydantic>=2.14,<3
+  - pyerfa>=2.0.1
   - pyyaml>=6.0.3
   - scipy>=1.15
   - sgp4>=2.23

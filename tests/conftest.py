@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from workflow_runs import paper_results
+from helpers.workflow_runs import paper_results
 
 settings.register_profile(
     "seeded",

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import farbeam
-from workflow_runs import CHECKOUT, run_in_process, small_study, write_study
+from helpers.workflow_runs import CHECKOUT, run_in_process, small_study, write_study
 
 FLAT = {"model": "uniform", "vtec_tecu": 20}
 GEOMETRY = {"sc_lat_deg": 45, "sc_lon_deg": -100, "sc_alt_km": 668, "look_deg": 33.8, "bearing_deg": 95}

@@ -8,8 +8,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from farbeam.models.patterns import ReflectorPattern
 from farbeam.readers.patterns.formats.grasp_cut import write_cut
+from farbeam.study.patterns import ReflectorPattern
 
 FOLDER = Path(__file__).resolve().parents[1] / "config" / "examples" / "inputs"
 

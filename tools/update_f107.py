@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from farbeam.errors import FarbeamError
-from farbeam.readers.solar_flux import SHIPPED_TABLE, SolarFlux, read_solar_flux
+from farbeam.readers.tec.solar_flux import SHIPPED_TABLE, SolarFlux, read_solar_flux
 
 HEADER = """\
 # The 81-day centred mean of the observed 10.7 cm solar flux, in sfu.

@@ -2,8 +2,8 @@ import fcntl
 
 import pytest
 
-from command_runs import farbeam
-from workflow_runs import small_study, write_study
+from helpers.command_runs import farbeam
+from helpers.workflow_runs import small_study, write_study
 
 
 @pytest.fixture

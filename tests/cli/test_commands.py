@@ -6,11 +6,11 @@ import pytest
 
 from farbeam.cli.main import main
 from farbeam.cli.size import run_size
-from farbeam.plan.study_plan import plan_study
+from farbeam.pipeline.study_plan import plan_study
 from farbeam.study.load import load_study
 from farbeam.study.presets import PRESETS
 from farbeam.version import __version__
-from workflow_runs import small_study, write_study
+from helpers.workflow_runs import small_study, write_study
 
 
 @pytest.fixture

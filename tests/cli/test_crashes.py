@@ -9,9 +9,9 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from command_runs import FARBEAM, assert_same_numbers, farbeam, running_job, started, wait_for
 from farbeam.cli.main import main
-from workflow_runs import CHECKOUT, small_study, write_study
+from helpers.command_runs import FARBEAM, assert_same_numbers, farbeam, running_job, started, wait_for
+from helpers.workflow_runs import CHECKOUT, small_study, write_study
 
 RUN = [*FARBEAM, "run", "study.yaml"]
 PLAIN = [sys.executable, "-m", "snakemake", "-s", CHECKOUT / "Snakefile", "-c2", "--configfile", "study.yaml"]

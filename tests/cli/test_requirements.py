@@ -7,7 +7,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from workflow_runs import CHECKOUT
+from helpers.workflow_runs import CHECKOUT
 
 
 def bounds(lines):

@@ -6,15 +6,15 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from command_runs import FARBEAM, farbeam, running_job, started, wait_for
 from farbeam.cli.home import HOME
 from farbeam.cli.main import main
 from farbeam.cli.run import with_shipped_profiles
-from farbeam.plan.snakefile import Rules
-from farbeam.plan.study_plan import plan_study
+from farbeam.pipeline.snakefile import Rules
+from farbeam.pipeline.study_plan import plan_study
 from farbeam.storage.tables import read_table
 from farbeam.study.load import parse_study
-from workflow_runs import small_study, write_study
+from helpers.command_runs import FARBEAM, farbeam, running_job, started, wait_for
+from helpers.workflow_runs import small_study, write_study
 
 ORBIT = "results/small/orbit/flat/00000.nc"
 

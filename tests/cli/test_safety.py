@@ -10,20 +10,20 @@ from pathlib import Path
 
 import pytest
 
-from command_runs import run
 from farbeam.errors import FarbeamError
-from farbeam.plan.local import run_jobs
-from farbeam.plan.study_plan import plan_study
-from farbeam.safety.lock import LOCK_NAME, locked
-from farbeam.safety.mend import mend
+from farbeam.pipeline.local import run_jobs
+from farbeam.pipeline.lock import LOCK_NAME, locked
+from farbeam.pipeline.recovery import mend
+from farbeam.pipeline.study_plan import plan_study
 from farbeam.storage.atomic import atomic_path
 from farbeam.study.load import parse_study
-from workflow_runs import small_study
+from helpers.command_runs import run
+from helpers.workflow_runs import small_study
 
 DIES_WHILE_WRITING = """
 import os, signal
 from pathlib import Path
-from farbeam.safety.lock import locked
+from farbeam.pipeline.lock import locked
 from farbeam.storage.atomic import atomic_path
 with locked(Path()), atomic_path(Path("table.csv")) as partial:
     partial.write_text("half")

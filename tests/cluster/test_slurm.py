@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from command_runs import FARBEAM, assert_same_numbers, farbeam, run, started, wait_for
-from workflow_runs import small_study, write_study
+from helpers.command_runs import FARBEAM, assert_same_numbers, farbeam, run, started, wait_for
+from helpers.workflow_runs import small_study, write_study
 
 ORBIT = "results/small/orbit/flat/00000.nc"
 # The test cluster keeps no accounts, and answers at once.

@@ -5,7 +5,7 @@ from farbeam.figures.drawings import DRAWINGS
 from farbeam.figures.page import journal_style
 from farbeam.figures.results import Results
 from farbeam.study.load import load_study, parse_study
-from workflow_runs import CHECKOUT, run_in_process, small_study
+from helpers.workflow_runs import CHECKOUT, run_in_process, small_study
 
 
 @pytest.fixture(scope="session")

@@ -7,9 +7,9 @@ import pytest
 from farbeam.figures import catalogue
 from farbeam.figures.catalogue import MAX_SCENARIOS, planned_figures, scenarios_left_out
 from farbeam.figures.drawings import DRAWINGS
-from farbeam.plan.code_digest import stage_sources
+from farbeam.pipeline.code_digest import stage_sources
 from farbeam.study.load import load_study, parse_study
-from workflow_runs import CHECKOUT, small_study
+from helpers.workflow_runs import CHECKOUT, small_study
 
 
 def names(study):

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from farbeam.figures.catalogue import planned_figures
-from figure_checks import assert_tidy, legend_texts, line
+from helpers.figure_checks import assert_tidy, legend_texts, line
 
 BEAMS = ["inner", "middle", "outer"]
 

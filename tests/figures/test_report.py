@@ -15,7 +15,7 @@ from farbeam.report.answer import answer
 from farbeam.report.headline import headline
 from farbeam.report.page import render_report
 from farbeam.storage.provenance import sha256
-from workflow_runs import small_study, snakemake
+from helpers.workflow_runs import small_study, snakemake
 
 MARKUP = "<b onclick=x>&amp;"
 LONG_NAME = "a_scenario_with_a_name_that_is_as_long_as_any_name_is_let_to_be"

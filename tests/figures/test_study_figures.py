@@ -8,11 +8,11 @@ from numpy.testing import assert_array_equal
 from farbeam.errors import FarbeamError
 from farbeam.figures.pattern import save_pattern_figure
 from farbeam.figures.results import shown_samples
-from farbeam.models.sampling import Timeline
 from farbeam.storage.patterns import read_stored_pattern
 from farbeam.storage.tables import write_table
-from figure_checks import assert_tidy, legend_texts, line
-from workflow_runs import small_study
+from farbeam.study.sampling import Timeline
+from helpers.figure_checks import assert_tidy, legend_texts, line
+from helpers.workflow_runs import small_study
 
 TEMPERATURES = "antenna_temperature/flat.nc"
 BEAM = small_study()["instrument"]["beams"]["main"]

@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
-from command_runs import run
-from workflow_runs import CHECKOUT, small_study, write_study
+from helpers.command_runs import run
+from helpers.workflow_runs import CHECKOUT, small_study, write_study
 
 
 @pytest.fixture

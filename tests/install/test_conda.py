@@ -6,7 +6,7 @@ import sys
 
 import xarray as xr
 
-from command_runs import run
+from helpers.command_runs import run
 
 
 def test_the_environment_builds_and_runs_a_study(source, work, bare, conda_create):

@@ -5,8 +5,8 @@ import tomllib
 
 from packaging.requirements import Requirement
 
-from command_runs import run
-from workflow_runs import CHECKOUT
+from helpers.command_runs import run
+from helpers.workflow_runs import CHECKOUT
 
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
 PYTHONS = [each.split()[-1] for each in PROJECT["classifiers"] if "Python :: 3." in each]
@@ -29,7 +29,17 @@ def check_installed(programs, source, work, bare):
     assert "results/new/report.html" in farbeam("run", "new.yaml", "-n", "--profile", "slurm")
 
     # These tests read the checkout's files, so they run its code, on this Python and these libraries.
-    tests = [programs / "python", "-m", "pytest", "-q", "tests/physics", "tests/readers", "tests/study"]
+    tests = [
+        programs / "python",
+        "-m",
+        "pytest",
+        "-q",
+        "tests/antenna",
+        "tests/geometry",
+        "tests/integrate",
+        "tests/readers",
+        "tests/study",
+    ]
     assert " passed" in run(tests, source, env=bare | {"PYTHONPATH": str(source / "workflow")}).stdout
 
 

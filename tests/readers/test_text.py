@@ -9,7 +9,7 @@ from unlzw3 import unlzw
 
 from farbeam.errors import FarbeamError
 from farbeam.readers.text import MAX_COMPRESS_BYTES, decode, read_bytes, read_lines, read_start, read_text
-from input_writers import damaged, pack_codes, unix_compress
+from helpers.input_writers import damaged, pack_codes, unix_compress
 
 TEXT = "".join(f"{n * n} été\n" for n in range(300))
 

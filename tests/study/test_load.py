@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from farbeam.errors import FarbeamError
 from farbeam.study.check import check_study
 from farbeam.study.load import load_study, parse_study
-from input_writers import damaged, element_set, write_ionex
-from workflow_runs import CHECKOUT, small_study, write_study
+from helpers.input_writers import damaged, element_set, write_ionex
+from helpers.workflow_runs import CHECKOUT, small_study, write_study
 
 CLEAN = """\
 name: "2024"

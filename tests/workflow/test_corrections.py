@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from farbeam.physics.surface import flat_surface_tb_k
+from farbeam.scene.surface import flat_surface_tb_k
 from farbeam.storage import netcdf
 from farbeam.storage.tables import read_table
-from scenes import KLEIN_SWIFT
-from workflow_runs import run_in_process, small_study
+from helpers.scenes import KLEIN_SWIFT
+from helpers.workflow_runs import run_in_process, small_study
 
 LEAKY = {"instrument": {"beams": {"main": {"clocking_deg": 0.5, "cross_pol_db": -45}}}}
 

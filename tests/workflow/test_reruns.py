@@ -4,7 +4,7 @@ import re
 import shutil
 
 import farbeam
-from workflow_runs import CHECKOUT, small_study, snakemake, write_study
+from helpers.workflow_runs import CHECKOUT, small_study, snakemake, write_study
 
 
 def planned_rules(folder, checkout):
@@ -41,7 +41,7 @@ def test_reruns(tmp_path):
         "figures",
         "report_page",
     }
-    physics = rules_after_changing(package / "physics" / "permittivity" / "klein_swift.py", add_comment)
+    physics = rules_after_changing(package / "scene" / "permittivity" / "klein_swift.py", add_comment)
     assert physics >= {"footprints", "tables", "figures"}
     assert not physics & {"orbit", "pattern"}
     new_file = rules_after_changing(pattern_path, farbeam.model_pattern("gaussian", hpbw_deg=5).to_netcdf)

@@ -15,8 +15,8 @@ from farbeam.errors import FarbeamError
 from farbeam.storage import netcdf
 from farbeam.storage.provenance import sha256
 from farbeam.storage.tables import read_table, write_table
-from input_writers import element_set, write_ionex, write_sea_grid
-from workflow_runs import run_in_process, small_study
+from helpers.input_writers import element_set, write_ionex, write_sea_grid
+from helpers.workflow_runs import run_in_process, small_study
 
 TEMPERATURES = "antenna_temperature/one.nc"
 

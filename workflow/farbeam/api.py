@@ -13,22 +13,23 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
+from farbeam.antenna.merit import port_merits
 from farbeam.errors import FarbeamError
-from farbeam.models.orbits import ALTITUDE_LIMITS_KM
-from farbeam.models.pattern_file import FilePattern
-from farbeam.models.patterns import PatternModel, ReflectorPattern
-from farbeam.models.rotation import Rotation
-from farbeam.physics import earth, igrf
-from farbeam.physics.arrays import Array, direction
-from farbeam.physics.pattern_merit import port_merits
-from farbeam.physics.pointing import Track
-from farbeam.plan.jobs import Jobs
-from farbeam.plan.local import run_jobs
-from farbeam.plan.physics import Chain
+from farbeam.geometry import earth
+from farbeam.geometry.pointing import Track
+from farbeam.ionosphere import igrf
+from farbeam.numerics.arrays import Array, direction
+from farbeam.pipeline.chain import Chain
+from farbeam.pipeline.jobs import Jobs
+from farbeam.pipeline.local import run_jobs
 from farbeam.storage import netcdf
 from farbeam.storage.patterns import dataset_pattern, pattern_dataset
 from farbeam.study.check import check_study
+from farbeam.study.faraday import FaradaySettings
 from farbeam.study.load import load_study, parse_part, parse_study
+from farbeam.study.orbits import ALTITUDE_LIMITS_KM
+from farbeam.study.pattern_file import FilePattern
+from farbeam.study.patterns import PatternModel, ReflectorPattern
 
 
 def read_pattern(path: str | PathLike[str] | None = None, **keys: Any) -> xr.Dataset:
@@ -86,7 +87,7 @@ def faraday_angle(
         "method": method,
         "shell_height_km": shell_height_km,
     }
-    rotation = parse_part(TypeAdapter(Rotation), given, Path.cwd(), "faraday_angle")
+    rotation = parse_part(TypeAdapter(FaradaySettings), given, Path.cwd(), "faraday_angle")
     times, geometry = _broadcast(time, sc_lat_deg, sc_lon_deg, sc_alt_km, look_deg, bearing_deg)
     angles_deg = np.empty(times.shape)
     if times.size == 0:
@@ -116,8 +117,8 @@ def faraday_angle(
         if not np.all(track.rays(directions).range_km > 0):
             raise FarbeamError("faraday_angle: with this look_deg a ray misses the Earth")
     faraday = rotation.build(moments)
-    for spell in track.spells():
-        angles_deg.flat[order[spell]] = faraday.angle_deg(track[spell].rays(directions[:, spell]))[:, 0]
+    for block in track.time_blocks():
+        angles_deg.flat[order[block]] = faraday.angle_deg(track[block].rays(directions[:, block]))[:, 0]
     return angles_deg[()]
 
 

@@ -1,5 +1,5 @@
 """One job of the apc stage, whose code is farbeam/stages/apc.py."""
 
-from farbeam.stages.script import run_stage
+from farbeam.pipeline.script import run_stage
 
 run_stage("apc")

@@ -1,5 +1,5 @@
 """One job of the corrections stage, whose code is farbeam/stages/corrections.py."""
 
-from farbeam.stages.script import run_stage
+from farbeam.pipeline.script import run_stage
 
 run_stage("corrections")

@@ -1,5 +1,5 @@
 """One job of the maps stage, whose code is farbeam/stages/maps.py."""
 
-from farbeam.stages.script import run_stage
+from farbeam.pipeline.script import run_stage
 
 run_stage("maps")

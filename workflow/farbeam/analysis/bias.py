@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from farbeam.analysis.moments import Bins, Moments
-from farbeam.physics.arrays import Array
-from farbeam.physics.stokes import wrapped_deg
+from farbeam.antenna.stokes import wrapped_deg
+from farbeam.numerics.arrays import Array
 
 PER_BEAM = ("pattern_case", "beam")
 _SCAN_BINS = 36

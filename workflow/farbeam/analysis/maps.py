@@ -7,7 +7,7 @@ import xarray as xr
 
 from farbeam.analysis.bias import bias_deg, labels
 from farbeam.analysis.moments import Bins
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 
 # A little wider than the gap between Aquarius's tracks, so that one cycle fills the map.
 _CELL_DEG = 4

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from farbeam.physics.arrays import Array, Real
+from farbeam.numerics.arrays import Array, Real
 
 
 def ratio(total: Real, count: Real) -> Array:

@@ -8,9 +8,9 @@ import xarray as xr
 from farbeam.analysis.bias import bias_deg
 from farbeam.analysis.moments import Moments
 from farbeam.errors import warn
-from farbeam.models.corrections import Site
-from farbeam.physics.arrays import Array, dot
-from farbeam.physics.earth import MEAN_RADIUS_KM, vertical
+from farbeam.geometry.earth import MEAN_RADIUS_KM, vertical
+from farbeam.numerics.arrays import Array, dot
+from farbeam.study.corrections import Site
 
 
 def open_sea(block: xr.Dataset, max_land_share: float) -> Array:

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from farbeam.analysis.errors import Correction, Scorer
 from farbeam.analysis.moments import Moments
-from farbeam.physics.arrays import Array
+from farbeam.analysis.scorer import Correction, Scorer
+from farbeam.numerics.arrays import Array
 
 _UNITS = {"angle": "deg", "i": "k", "salinity": "psu", "salinity_vh": "psu", "vtec": "tecu"}
 _SALINITIES = ("salinity", "salinity_vh")

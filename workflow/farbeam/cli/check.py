@@ -6,7 +6,7 @@ from pathlib import Path
 
 from farbeam.cli.home import PAPER_STUDY
 from farbeam.cli.size import run_size
-from farbeam.plan.study_plan import plan_study
+from farbeam.pipeline.study_plan import plan_study
 from farbeam.study.check import check_study
 from farbeam.study.load import load_study
 

@@ -10,10 +10,10 @@ from pydantic import TypeAdapter
 
 from farbeam.cli.home import HOME
 from farbeam.errors import FarbeamError
-from farbeam.models.values import NAME_PATTERN, Name
 from farbeam.storage.atomic import atomic_path
 from farbeam.study.load import parse_part
 from farbeam.study.presets import PRESETS
+from farbeam.study.values import NAME_PATTERN, Name
 
 # About one orbit. A scanner's step is no simple fraction of a turn, so that every scan angle is sampled.
 _FIXED_SAMPLING = "{step_s: 6, samples: 980}"

@@ -16,7 +16,7 @@ from farbeam.cli.main import INTERRUPTED
 from farbeam.cli.summary import print_results
 from farbeam.cli.watch import watched
 from farbeam.errors import FarbeamError
-from farbeam.plan.snakefile import STUDY_KEY
+from farbeam.pipeline.snakefile import STUDY_KEY
 from farbeam.study.load import load_study
 
 # The study's own lock replaces Snakemake's, which one study removes from under another in the same folder.

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from farbeam.physics.disk import faraday_grid
-from farbeam.plan.planned_job import PlannedJob
-from farbeam.plan.resources import expected_s
-from farbeam.plan.study_plan import Plan
+from farbeam.integrate.disk import faraday_grid
+from farbeam.pipeline.planned_job import PlannedJob
+from farbeam.pipeline.resources import expected_s
+from farbeam.pipeline.study_plan import Plan
 
 # Sizes of the paper's files, in bytes.
 _FILE = 50e3

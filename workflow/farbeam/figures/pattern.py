@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from farbeam.antenna.merit import CO_AND_CROSS, port_merits
+from farbeam.antenna.pattern import Pattern
 from farbeam.errors import FarbeamError
 from farbeam.figures.page import WIDTH_IN, journal_style, letter_panels, save, short
-from farbeam.physics.arrays import Array
-from farbeam.physics.pattern import Pattern
-from farbeam.physics.pattern_merit import CO_AND_CROSS, port_merits
+from farbeam.numerics.arrays import Array
 
 _FLOOR_DB = -60
 _POINTS = 161

@@ -11,10 +11,10 @@ from matplotlib.lines import Line2D
 
 from farbeam.figures.page import short
 from farbeam.figures.palette import beam_style, key
-from farbeam.models.sampling import Timeline
 from farbeam.storage import netcdf
 from farbeam.storage.tables import read_table
 from farbeam.study.model import Study
+from farbeam.study.sampling import Timeline
 
 _ORBIT_S = 6000
 _MIN_SAMPLES = 200

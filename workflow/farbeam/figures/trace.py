@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from farbeam.figures.page import short
 from farbeam.figures.palette import key
 from farbeam.figures.results import Results
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 
 _LONGEST_JOINED_STEP_S = 180
 _SPANS_S = {"days": 86400, "h": 3600, "min": 60, "s": 1}

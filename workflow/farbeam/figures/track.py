@@ -12,7 +12,7 @@ from farbeam.figures.palette import key
 from farbeam.figures.results import Results
 from farbeam.figures.trace import Trace, broken_at_jumps
 from farbeam.figures.world import LATITUDE_LABEL, LONGITUDE_LABEL, draw_world
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 
 _START: dict[str, Any] = {"color": "black", "marker": "*", "markersize": 9, "linestyle": "none"}
 

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from matplotlib.axes import Axes
 
-from farbeam.physics.arrays import Array
-from farbeam.readers.land_mask import read_coastlines
+from farbeam.numerics.arrays import Array
+from farbeam.readers.grids.land_mask import read_coastlines
 
 LATITUDE_LABEL = "Latitude (°N)"
 LONGITUDE_LABEL = "Longitude (°E)"

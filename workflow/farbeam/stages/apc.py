@@ -3,12 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from farbeam.models.platform import Survey
-from farbeam.physics.apc import in_smap_convention, train
-from farbeam.physics.permittivity import MODELS
-from farbeam.stages.instrument import radiometer_of
-from farbeam.stages.job import Job
+from farbeam.correction.apc import in_smap_convention, train
+from farbeam.pipeline.instrument import radiometer_of
+from farbeam.pipeline.job import Job
+from farbeam.scene.permittivity import MODELS
 from farbeam.storage.tables import write_table
+from farbeam.study.platform import OrbitEnvelope
 
 _STOKES = ["I", "Q", "T3", "T4"]
 _DIMS = ("beam", "pattern_case", "stokes_out", "stokes_in")
@@ -22,7 +22,7 @@ _CONVENTIONS = {
 
 def run(job: Job) -> None:
     permittivity = MODELS[job.settings["permittivity"]].permittivity
-    orbit = job.setting("survey", Survey).track()
+    orbit = job.setting("survey", OrbitEnvelope).track()
     fits = train(
         radiometer_of(job), orbit, permittivity, job.settings["apc_sst_range_c"], job.settings["apc_seed"]
     )

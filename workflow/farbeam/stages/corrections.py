@@ -8,14 +8,14 @@ import xarray as xr
 
 from farbeam.analysis import reference_site
 from farbeam.analysis.bias import PER_BEAM, labels
-from farbeam.analysis.errors import Correction, Scorer
+from farbeam.analysis.scorer import Correction, Scorer
 from farbeam.analysis.scores import Scores
+from farbeam.correction.retrieval import SALINITY_RANGE_PSU
 from farbeam.errors import warn
-from farbeam.models.corrections import Corrections
-from farbeam.physics.permittivity import MODELS
-from farbeam.physics.retrieval import SALINITY_RANGE_PSU
-from farbeam.stages.job import Job, log
+from farbeam.pipeline.job import Job, log
+from farbeam.scene.permittivity import MODELS
 from farbeam.storage import netcdf
+from farbeam.study.corrections import Corrections
 
 # T3 and T4 are each the difference of two channels like Tv and Th.
 _NOISE_SCALE = np.sqrt([1, 1, 2, 2])[:, None, None, None]

@@ -3,27 +3,27 @@
 import numpy as np
 import xarray as xr
 
-from farbeam.models.rotation import Rotation
-from farbeam.physics.disk import faraday_grid
-from farbeam.physics.fast import node_angles_deg
-from farbeam.stages.job import Job, with_progress
+from farbeam.integrate.disk import faraday_grid
+from farbeam.integrate.fast import node_angles_deg
+from farbeam.pipeline.job import Job, with_progress
 from farbeam.storage.tracks import read_track, stored_boresights
+from farbeam.study.faraday import FaradaySettings
 
 _AT_BORESIGHT = ("faraday_angle", "vtec", "faraday_per_tecu", "field_cosine")
 
 
 def run(job: Job) -> None:
     track, orbit = read_track(job.path("orbit"))
-    faraday = job.setting("rotation", Rotation).build(track.time)
+    faraday = job.setting("rotation", FaradaySettings).build(track.time)
     grid = faraday_grid(faraday.frequency_ghz)
     at_boresight = np.empty((len(_AT_BORESIGHT), len(track), orbit.sizes["beam"]))
     at_nodes = np.empty((len(track), *grid.shape), dtype=np.float32) if job.settings["nodes"] else None
-    for spell in with_progress(track.spells()):
-        rays = stored_boresights(track, orbit, spell)
-        at_boresight[1:, spell] = faraday.thin_layer(rays)
-        at_boresight[0, spell] = faraday.angle_deg(rays)
+    for block in with_progress(track.time_blocks()):
+        rays = stored_boresights(track, orbit, block)
+        at_boresight[1:, block] = faraday.thin_layer(rays)
+        at_boresight[0, block] = faraday.angle_deg(rays)
         if at_nodes is not None:
-            at_nodes[spell] = node_angles_deg(track[spell], grid, faraday)
+            at_nodes[block] = node_angles_deg(track[block], grid, faraday)
     dataset = xr.Dataset(
         {
             name: (("beam", "time"), values.T)

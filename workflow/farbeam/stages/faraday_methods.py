@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from farbeam.models.platform import Attitude, Flight, Pointing
-from farbeam.models.rotation import Rotation
-from farbeam.models.sampling import Timeline
-from farbeam.physics.pointing import boresights
-from farbeam.stages.job import Job
+from farbeam.geometry.pointing import boresights
+from farbeam.pipeline.job import Job
+from farbeam.study.faraday import FaradaySettings
+from farbeam.study.platform import Attitude, Flight, Pointing
+from farbeam.study.sampling import Timeline
 
 _METHODS = ["path", "midpoint", "shell"]
 _MAX_SAMPLES = 2000
@@ -20,13 +20,13 @@ def run(job: Job) -> None:
     track = job.setting("flight", Flight).track(timeline, np.arange(min(timeline.count, _MAX_SAMPLES)))
     beams = job.setting("beams", dict[str, Pointing])
     mounts = [beam.mount(job.setting("attitude", Attitude)) for beam in beams.values()]
-    faraday = job.setting("rotation", Rotation).build(track.time)
+    faraday = job.setting("rotation", FaradaySettings).build(track.time)
     angles_deg = np.empty((len(_METHODS), len(track), len(mounts)))
-    for spell in track.spells():
-        rays = boresights(track[spell], mounts)
+    for block in track.time_blocks():
+        rays = boresights(track[block], mounts)
         # From the top down: a thin layer needs the whole profile, and the path then finds it cached.
         for index, method in reversed(list(enumerate(_METHODS))):
-            angles_deg[index, spell] = replace(faraday, method=method).angle_deg(rays)
+            angles_deg[index, block] = replace(faraday, method=method).angle_deg(rays)
     dataset = xr.Dataset(
         {"faraday_angle": (("faraday_method", "beam", "time"), angles_deg.swapaxes(1, 2))},
         coords={"faraday_method": _METHODS, "beam": list(beams), "time": track.time},

@@ -6,7 +6,7 @@ from farbeam.figures.catalogue import planned_figures
 from farbeam.figures.drawings import DRAWINGS
 from farbeam.figures.page import journal_style, save
 from farbeam.figures.results import Results
-from farbeam.stages.job import Job, with_progress
+from farbeam.pipeline.job import Job, with_progress
 from farbeam.study.model import Study
 
 

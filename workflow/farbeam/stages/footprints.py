@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from farbeam.models.rotation import Rotation
-from farbeam.models.surface import SurfaceSettings
-from farbeam.physics.antenna import Footprints
-from farbeam.physics.stokes import retrieved_angle_deg
-from farbeam.stages.instrument import radiometer_of
-from farbeam.stages.job import Job, with_progress
+from farbeam.antenna.antenna import Footprints
+from farbeam.antenna.stokes import retrieved_angle_deg
+from farbeam.pipeline.instrument import radiometer_of
+from farbeam.pipeline.job import Job, with_progress
 from farbeam.storage import netcdf
 from farbeam.storage.tracks import read_track, stored_boresights
+from farbeam.study.faraday import FaradaySettings
+from farbeam.study.surface import SurfaceSettings
 
 _FROM_ORBIT = ["sc_lat", "sc_lon", "sc_alt", "scan_angle", "ascending", "lat", "lon", "incidence"]
 
@@ -19,15 +19,15 @@ def run(job: Job) -> None:
     angles = netcdf.read(job.path("faraday"))
     radiometer = radiometer_of(job)
     surface = job.setting("surface", SurfaceSettings).build(job.settings["frequency_ghz"])
-    faraday = job.setting("rotation", Rotation).build(track.time)
+    faraday = job.setting("rotation", FaradaySettings).build(track.time)
     nodes = angles["node_angle"].values.transpose(2, 0, 1) if "node_angle" in angles else None
-    spells = [
+    time_blocks = [
         radiometer.observe(
-            track[spell], surface, faraday, None if nodes is None else nodes[spell].astype(float, "C")
+            track[block], surface, faraday, None if nodes is None else nodes[block].astype(float, "C")
         )
-        for spell in with_progress(track.spells())
+        for block in with_progress(track.time_blocks())
     ]
-    beams = [Footprints.joined(list(parts)) for parts in zip(*spells, strict=True)]
+    beams = [Footprints.joined(list(parts)) for parts in zip(*time_blocks, strict=True)]
 
     ta_v, ta_h, ta_3, ta_4 = np.stack([beam.stokes_k for beam in beams], axis=-2)
     retrieved_deg = retrieved_angle_deg(ta_v - ta_h, ta_3)

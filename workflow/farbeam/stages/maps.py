@@ -1,9 +1,9 @@
 """Stage 5, for runs of a day or more: maps and latitude-time sections."""
 
 from farbeam.analysis.maps import binned_means
-from farbeam.models.sampling import Timeline
-from farbeam.stages.job import Job
+from farbeam.pipeline.job import Job
 from farbeam.storage import netcdf
+from farbeam.study.sampling import Timeline
 
 
 def run(job: Job) -> None:

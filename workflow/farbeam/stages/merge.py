@@ -1,6 +1,6 @@
 """Stage 4, continued: a scenario's chunks joined into one file."""
 
-from farbeam.stages.job import Job
+from farbeam.pipeline.job import Job
 from farbeam.storage import netcdf
 
 

@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from farbeam.physics.pattern_merit import port_merits
-from farbeam.stages.instrument import antennas_of, layout_of
-from farbeam.stages.job import Job
+from farbeam.antenna.merit import port_merits
+from farbeam.pipeline.instrument import antennas_of, layout_of
+from farbeam.pipeline.job import Job
 from farbeam.storage.tables import write_table
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from farbeam.models.platform import Attitude, Flight, Pointing
-from farbeam.models.sampling import Timeline
-from farbeam.physics.pointing import boresights
-from farbeam.stages.job import Job
+from farbeam.geometry.pointing import boresights
+from farbeam.pipeline.job import Job
 from farbeam.storage.tracks import track_dataset
+from farbeam.study.platform import Attitude, Flight, Pointing
+from farbeam.study.sampling import Timeline
 
 
 def run(job: Job) -> None:

@@ -1,8 +1,8 @@
 """Stage 3: one beam's pattern, from a model or from files."""
 
-from farbeam.models.patterns import PatternModel
-from farbeam.stages.job import Job
+from farbeam.pipeline.job import Job
 from farbeam.storage.patterns import pattern_dataset
+from farbeam.study.patterns import PatternModel
 
 
 def run(job: Job) -> None:

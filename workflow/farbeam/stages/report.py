@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from farbeam.pipeline.job import Job
 from farbeam.report.page import render_report
-from farbeam.stages.job import Job
 from farbeam.storage.atomic import atomic_path
 from farbeam.study.model import Study
 

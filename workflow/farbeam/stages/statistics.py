@@ -2,7 +2,7 @@
 
 from farbeam.analysis.bias import bias_statistics
 from farbeam.errors import warn
-from farbeam.stages.job import Job
+from farbeam.pipeline.job import Job
 from farbeam.storage import netcdf
 
 

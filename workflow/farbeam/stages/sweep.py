@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from farbeam.stages.job import Job
+from farbeam.pipeline.job import Job
 from farbeam.stages.tables import bias_rows, correction_rows, gathered
 from farbeam.storage.tables import write_table
 

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from farbeam.analysis.published import comparison
-from farbeam.stages.job import Job
+from farbeam.pipeline.job import Job
 from farbeam.storage import netcdf
 from farbeam.storage.tables import write_table
 

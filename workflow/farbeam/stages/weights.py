@@ -1,8 +1,8 @@
 """Stage 3, continued: one beam's pattern resampled into weights on the disk's nodes."""
 
 from farbeam.errors import warn
-from farbeam.stages.instrument import antennas_of, layout_of
-from farbeam.stages.job import Job
+from farbeam.pipeline.instrument import antennas_of, layout_of
+from farbeam.pipeline.job import Job
 from farbeam.storage.weights import weights_dataset
 
 

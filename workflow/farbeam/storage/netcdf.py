@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from farbeam.errors import FarbeamError
-from farbeam.physics.arrays import blocks
+from farbeam.numerics.arrays import blocks
 from farbeam.storage.atomic import atomic_path
 from farbeam.storage.variables import described
 from farbeam.version import FORMAT_VERSION

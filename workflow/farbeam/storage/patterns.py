@@ -4,7 +4,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from farbeam.physics.pattern import TERMS, Pattern
+from farbeam.antenna.pattern import TERMS, Pattern
 from farbeam.storage import netcdf
 from farbeam.storage.variables import described
 

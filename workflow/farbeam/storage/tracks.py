@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from farbeam.physics.earth import lat_lon_deg
-from farbeam.physics.pointing import Rays, Track
+from farbeam.geometry.earth import lat_lon_deg
+from farbeam.geometry.pointing import Rays, Track
 from farbeam.storage import netcdf
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import xarray as xr
 
-from farbeam.physics.disk import DiskGrid
-from farbeam.physics.interpolation import CircleAxis, PanelAxis
-from farbeam.physics.weights import Weights
+from farbeam.integrate.disk import DiskGrid
+from farbeam.integrate.weights import Weights
+from farbeam.numerics.interpolation import CircleAxis, PanelAxis
 from farbeam.storage import netcdf
 
 _DIMS = ("stokes_in", "spoke", "ring", "limb_sine", "scan_step", "tilt", "stokes_out", "pattern_case")

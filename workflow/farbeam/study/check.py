@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from farbeam.errors import FarbeamError, FarbeamWarning, warn
-from farbeam.models.patterns import ReflectorPattern
-from farbeam.physics import igrf
-from farbeam.physics.disk import steepest_incidence_deg
+from farbeam.integrate.disk import steepest_incidence_deg
+from farbeam.ionosphere import igrf
 from farbeam.study.model import PAPER_SCENARIOS, Study
+from farbeam.study.patterns import ReflectorPattern
 from farbeam.study.sweep import point_label, sweep_points
 
 MAX_INCIDENCE_DEG = 80

@@ -4,25 +4,25 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from farbeam.models.base import Settings
-from farbeam.models.corrections import Corrections
-from farbeam.models.ionospheres import IonosphereModel
-from farbeam.models.optics import Optics
-from farbeam.models.orbits import OrbitModel
-from farbeam.models.patterns import PatternModel
-from farbeam.models.platform import Attitude, Survey
-from farbeam.models.rotation import FaradayMethod, Rotation, needs_profile
-from farbeam.models.sampling import MAX_SAMPLES, Sampling, Timeline
-from farbeam.models.surface import SurfaceSettings
-from farbeam.models.values import Count, Name, UtcTime
+from farbeam.study.antenna import AntennaSettings
+from farbeam.study.base import Settings
+from farbeam.study.corrections import Corrections
+from farbeam.study.faraday import FaradayMethod, FaradaySettings, needs_profile
+from farbeam.study.ionospheres import IonosphereModel
+from farbeam.study.orbits import OrbitModel
+from farbeam.study.patterns import PatternModel
+from farbeam.study.platform import Attitude, OrbitEnvelope
 from farbeam.study.presets import PRESETS
+from farbeam.study.sampling import MAX_SAMPLES, Sampling, Timeline
+from farbeam.study.surface import SurfaceSettings
+from farbeam.study.values import Count, Name, UtcTime
 
 MAX_CHUNKS = 20_000
 MAX_SWEEP_POINTS = 1000
 PAPER_SCENARIOS = ("no_faraday", "lsa", "hsa", "warm_sea", "land")
 
 
-class Beam(Optics):
+class Beam(AntennaSettings):
     """One beam, with a V and an H port."""
 
     pattern: PatternModel
@@ -160,16 +160,16 @@ class Study(Settings):
     def surface_of(self, scenario: str) -> SurfaceSettings:
         return self.surface.overridden(self.scenarios[scenario].surface)
 
-    def rotation(self, scenario: str) -> Rotation:
-        return Rotation(
+    def rotation(self, scenario: str) -> FaradaySettings:
+        return FaradaySettings(
             frequency_ghz=self.instrument.frequency_ghz,
             ionosphere=self.scenarios[scenario].ionosphere,
             method=self.scenarios[scenario].faraday or self.faraday,
             shell_height_km=self.instrument.shell_height_km,
         )
 
-    def survey(self) -> Survey:
-        return Survey.of(self.instrument.orbit, [self.timeline(name) for name in self.scenarios])
+    def survey(self) -> OrbitEnvelope:
+        return OrbitEnvelope.of(self.instrument.orbit, [self.timeline(name) for name in self.scenarios])
 
     def mapped_scenarios(self) -> list[str]:
         """Those that last a day or more."""

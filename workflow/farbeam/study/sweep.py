@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from farbeam.errors import FarbeamError
-from farbeam.models.base import nearest
+from farbeam.study.base import nearest
 from farbeam.study.load import merged, parse_study
 from farbeam.study.model import MAX_SWEEP_POINTS, Study
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from farbeam.antenna.merit import frame_about, peak_direction_deg
+from farbeam.antenna.pattern import Pattern
+from farbeam.antenna.transforms import recentred, rotated, with_second_port
 from farbeam.errors import FarbeamError, warn
-from farbeam.physics.arrays import Array, angles_deg, direction
-from farbeam.physics.pattern import Pattern
-from farbeam.physics.pattern_merit import frame_about, peak_direction_deg
-from farbeam.physics.pattern_transforms import recentred, rotated, with_second_port
+from farbeam.numerics.arrays import Array, angles_deg, direction
 from farbeam.readers.patterns import checks
 from farbeam.readers.patterns.components import ellipse_deg
 from farbeam.readers.patterns.field import Field

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
-from farbeam.physics.pattern_transforms import turn_components
+from farbeam.antenna.transforms import turn_components
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import Field
 from farbeam.readers.patterns.options import CircularBasis
 from farbeam.readers.text import file_error

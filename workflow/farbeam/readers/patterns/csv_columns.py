@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
-from farbeam.physics.pattern import TERMS
+from farbeam.antenna.pattern import TERMS
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import Basis, amplitude_of_db, from_polar
 from farbeam.readers.patterns.lines import Lines
 

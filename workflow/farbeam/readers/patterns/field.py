@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.text import file_error
 
 MAX_DIRECTIONS = 8_000_000

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from farbeam.physics.arrays import Array
-from farbeam.physics.pattern_transforms import turn_components
+from farbeam.antenna.transforms import turn_components
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.components import ludwig3_of_spherical
 from farbeam.readers.patterns.field import Field
 from farbeam.readers.text import file_error

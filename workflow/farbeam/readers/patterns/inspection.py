@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from farbeam.antenna.merit import PortMerit, peak_direction_deg, port_merits
+from farbeam.antenna.pattern import Pattern
+from farbeam.antenna.transforms import rotated, with_second_port
 from farbeam.errors import FarbeamError
-from farbeam.physics.arrays import angles_deg
-from farbeam.physics.pattern import Pattern
-from farbeam.physics.pattern_merit import PortMerit, peak_direction_deg, port_merits
-from farbeam.physics.pattern_transforms import rotated, with_second_port
+from farbeam.numerics.arrays import angles_deg
 from farbeam.readers.patterns import checks
 from farbeam.readers.patterns.components import circular_of_linear, ellipse_deg, likely_circular_basis
 from farbeam.readers.patterns.field import Field

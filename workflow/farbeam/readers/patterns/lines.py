@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from farbeam.errors import FarbeamError
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import MAX_VALUE, require_size
 from farbeam.readers.text import file_error
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from farbeam.physics.pattern_transforms import SecondPort
+from farbeam.antenna.transforms import SecondPort
 
 Symmetry = Literal["none", "xz", "yz", "quadrant", "revolution"]
 CircularBasis = Literal["theta_phi", "ludwig3"]

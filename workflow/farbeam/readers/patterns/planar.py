@@ -6,9 +6,9 @@ import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
 from scipy.ndimage import distance_transform_edt
 
-from farbeam.physics.arrays import Array, angles_deg, direction
-from farbeam.physics.pattern_merit import frame_about
-from farbeam.physics.pattern_transforms import ludwig3_axes, turn_components, turned_grid
+from farbeam.antenna.merit import frame_about
+from farbeam.antenna.transforms import ludwig3_axes, turn_components, turned_grid
+from farbeam.numerics.arrays import Array, angles_deg, direction
 from farbeam.readers.patterns.field import Field, Grid
 from farbeam.readers.patterns.half_planes import HalfPlanes
 from farbeam.readers.text import file_error

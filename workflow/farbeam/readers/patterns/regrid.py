@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from farbeam.physics.arrays import Array
-from farbeam.physics.pattern import Pattern
-from farbeam.physics.pattern_transforms import turn_components
+from farbeam.antenna.pattern import Pattern
+from farbeam.antenna.transforms import turn_components
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns import planar
 from farbeam.readers.patterns.components import with_linear_basis
 from farbeam.readers.patterns.field import Field

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.text import file_error
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.half_planes import SAME_DEG, HalfPlanes, sorted_planes, wrapped_deg
 from farbeam.readers.patterns.options import Symmetry
 from farbeam.readers.text import file_error

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import Field
 
 MAX_KEPT_DIRECTIONS = 2_000_000

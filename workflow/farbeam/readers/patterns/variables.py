@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import require_size
 from farbeam.readers.text import file_error
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import GAIN_PER_VOLT2, Basis, Field, amplitude_of_db, from_polar
 from farbeam.readers.patterns.lines import Lines
 from farbeam.readers.patterns.rows import grid_of_rows

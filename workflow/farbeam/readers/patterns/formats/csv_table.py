@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.csv_columns import Columns, column_key, match_columns
 from farbeam.readers.patterns.field import Field
 from farbeam.readers.patterns.lines import Lines, excerpt, number, quick_table

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
-from farbeam.physics.pattern import Pattern
-from farbeam.physics.pattern_merit import PORT_TERMS
+from farbeam.antenna.merit import PORT_TERMS
+from farbeam.antenna.pattern import Pattern
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import Basis, Field, complex_pairs
 from farbeam.readers.patterns.grasp_codes import grasp_basis
 from farbeam.readers.patterns.lines import Lines, excerpt, numbers

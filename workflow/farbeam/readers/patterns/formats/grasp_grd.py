@@ -5,7 +5,7 @@ import re
 import numpy as np
 from scipy.constants import speed_of_light
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import Field, Grid, complex_pairs
 from farbeam.readers.patterns.grasp_codes import grasp_basis
 from farbeam.readers.patterns.lines import Lines, number

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from farbeam.physics.arrays import Array
+from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import Field
 from farbeam.readers.patterns.source import Source
 from farbeam.readers.patterns.variables import angle_deg, empty_terms, finite_values

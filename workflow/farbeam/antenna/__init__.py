@@ -1,0 +1,1 @@
+"""Patterns, their models and figures of merit, and Stokes algebra."""

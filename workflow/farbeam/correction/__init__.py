@@ -1,0 +1,1 @@
+"""From measured temperatures back to the boresight's. Nothing here sees the truth."""

@@ -1,0 +1,1 @@
+"""The Earth, orbits, the spacecraft's track, rays and celestial frames."""

@@ -1,0 +1,158 @@
+"""Grids of rays over the visible disk, centred on nadir and turning with the scan.
+
+A ray's ring coordinate s is defined by sin(look) = sin(limb) · sin(s), with the limb taken along the
+ray's own spoke. On a sphere s is the incidence angle. So every grid ends exactly on the limb, whatever
+the altitude and the latitude, and the sea's emission is smooth on it.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from farbeam.geometry import earth
+from farbeam.geometry.pointing import Mount, Rays, Track
+from farbeam.numerics.arrays import Array, Real
+from farbeam.numerics.interpolation import CircleAxis, PanelAxis
+
+# Past this incidence a beam sees the scene too obliquely for the shared nodes.
+_STEEP_INCIDENCE_DEG = 57.0
+
+
+class DiskRays(NamedTuple):
+    """`rays` run spoke by spoke. `limb_sine` is on (time, spoke); `level_h` is h for a spherical Earth."""
+
+    rays: Rays
+    limb_sine: Array
+    level_h: Array
+
+
+@dataclass(frozen=True, eq=False)
+class DiskGrid:
+    spokes: PanelAxis | CircleAxis
+    rings: PanelAxis
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.spokes.nodes.size, self.rings.nodes.size
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    def look_sine(self, limb_sine: Real) -> Array:
+        return np.asarray(limb_sine)[..., None] * np.sin(self.rings.nodes)
+
+    def solid_angle_sr(self, limb_sine: Real) -> Array:
+        """On (..., spoke, ring)."""
+        look_sine = self.look_sine(limb_sine)
+        jacobian = look_sine**2 / np.tan(self.rings.nodes) / np.sqrt(1 - look_sine**2)
+        return jacobian * self.rings.weights * self.spokes.weights[:, None]
+
+    def cast(self, track: Track) -> DiskRays:
+        azimuth = self.spokes.nodes[:, None] + track.scan_rad
+        cosine, sine, zero = np.cos(azimuth), np.sin(azimuth), np.zeros(azimuth.shape)
+        outward, leftward = (
+            np.ascontiguousarray(track.to_earth(np.stack(local)).swapaxes(1, 2))
+            for local in ([cosine, sine, zero], [sine, -cosine, zero])
+        )
+        limb_sine = earth.limb_sine(track.position_km[..., None], track.down[..., None], outward)
+        look_sine = self.look_sine(limb_sine)
+        directions = track.down[..., None, None] * np.sqrt(1 - look_sine**2) + outward[..., None] * look_sine
+        rays = track.rays(directions.reshape(3, len(track), -1))
+        return DiskRays(rays, limb_sine, np.repeat(leftward, self.shape[1], axis=2))
+
+    def bases(self, other: "DiskGrid") -> tuple[Array, Array]:
+        """Matrices that interpolate from this grid's spokes and rings to another grid's."""
+        return self.spokes.basis(other.spokes.nodes), self.rings.basis(other.rings.nodes)
+
+
+def steepest_incidence_deg(mount: Mount, altitude_span_km: tuple[float, float], spins: bool) -> float:
+    """An upper bound on the boresight's incidence; 90° if it may miss the Earth."""
+    look = np.arccos(mount.local_frame(CircleAxis(361 if spins else 1).nodes)[2, 2].min())
+    return float(
+        np.degrees(
+            np.arcsin(min(np.sin(min(look, np.pi / 2)) / earth.limb_sine_span(altitude_span_km)[0], 1))
+        )
+    )
+
+
+def is_steep(mount: Mount, altitude_span_km: tuple[float, float], spins: bool) -> bool:
+    return steepest_incidence_deg(mount, altitude_span_km, spins) > _STEEP_INCIDENCE_DEG
+
+
+def faraday_grid(frequency_ghz: float) -> DiskGrid:
+    """The few nodes from which a smooth ionosphere's Faraday angle is interpolated."""
+    refinement = _refinement(frequency_ghz)
+    return DiskGrid(CircleAxis(2 * round(12 * refinement) + 1), _rings(round(8 * refinement)))
+
+
+def shared_grid(frequency_ghz: float) -> DiskGrid:
+    """The nodes that serve every beam over a uniform sea. More rings follow Tv's peak near the limb."""
+    refinement = _refinement(frequency_ghz)
+    return DiskGrid(CircleAxis(2 * round(12 * refinement) + 1), _rings(round(12 * refinement)))
+
+
+def beam_grid(
+    mount: Mount,
+    width_deg: float,
+    limb_sine_span: tuple[float, float],
+    spins: bool,
+    order: int,
+    core_panel: float = 1.0,
+    growth: float = 0.25,
+    limb_panel_deg: float = 9.0,
+) -> DiskGrid:
+    """Panels that are narrow wherever the main beam can be, and widen away from it.
+
+    `core_panel` is the narrow panels' size in beam widths; `growth` is the others' size over their
+    distance from the beam.
+    """
+    x, y, z = mount.despun_frame(CircleAxis(37 if spins else 1).nodes)[:, 2]
+    look, azimuth = np.arccos(z), np.unwrap(np.arctan2(y, x))
+    width = np.radians(min(width_deg, 10.0))
+    limb_sine = float(np.mean(limb_sine_span))
+    # A change of altitude slides the beam over the rings.
+    looks = np.arcsin(np.minimum(np.sin(look)[:, None] * limb_sine / np.array(limb_sine_span), limb_sine))
+    look_edges = _edges(looks, width, core_panel, growth, 0.0, np.arcsin(limb_sine), widest=np.radians(10))
+    ring_edges = np.append(np.arcsin(np.sin(look_edges[:-1]) / limb_sine), np.pi / 2)
+    spoke_width = min(width / np.sin(look.max() + width), np.radians(20))
+    centre = float(azimuth.mean())
+    spoke_edges = _edges(
+        azimuth, spoke_width, core_panel, growth, centre - np.pi, centre + np.pi, np.radians(120 * growth)
+    )
+    ring_edges = _split(ring_edges, np.radians(9))
+    # Tv peaks sharply just inside the limb, and few nodes to a panel follow it only in narrow panels.
+    ring_edges = _split(ring_edges, np.radians(np.where(ring_edges[1:] > np.radians(76), limb_panel_deg, 9)))
+    return DiskGrid(PanelAxis(spoke_edges, order), PanelAxis(ring_edges, order))
+
+
+def _rings(order: int) -> PanelAxis:
+    return PanelAxis(np.radians([0.0, 62.0, 90.0]), order)
+
+
+def _refinement(frequency_ghz: float) -> float:
+    """The angle grows as 1/f², and the nodes with it."""
+    return max(1.0, 1.4 / frequency_ghz) ** 0.5
+
+
+def _edges(
+    beam: Array, width: float, core_panel: float, growth: float, low: float, high: float, widest: float
+) -> Array:
+    core = np.clip([beam.min() - 1.5 * width, beam.max() + 1.5 * width], low, high)
+    edges = list(_split(core, core_panel * width))
+    for sign, edge, end in ((-1, core[0], low), (1, core[1], high)):
+        distance = 1.5 * width
+        while edge != end:
+            step = max(width, min(growth * distance, widest))
+            # A sliver of a last panel would waste its nodes.
+            edge = end if abs(end - edge) < 1.2 * step else edge + sign * step
+            distance += step
+            edges.append(edge)
+    return np.sort(edges)
+
+
+def _split(edges: Array, widest: Real) -> Array:
+    counts = np.ceil(np.diff(edges) / widest - 1e-6).astype(int)
+    parts = [np.linspace(edges[index], edges[index + 1], count + 1)[1:] for index, count in enumerate(counts)]
+    return np.concatenate([edges[:1], *parts])

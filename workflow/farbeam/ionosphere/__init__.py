@@ -1,0 +1,1 @@
+"""The Faraday angle, the geomagnetic field and electron content."""

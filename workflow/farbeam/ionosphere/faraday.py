@@ -1,0 +1,104 @@
+"""The Faraday angle along rays: (B3) at the midpoint, a thin shell, or the path integral (B1)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy import constants
+
+from farbeam.geometry import earth
+from farbeam.geometry.pointing import Rays
+from farbeam.ionosphere import igrf
+from farbeam.numerics.arrays import Array, dot
+
+MIDPOINT_FIELD_HEIGHT_KM = 400.0
+_SLAB_EDGES_KM = np.arange(60.0, 2400.0, 20.0)
+
+MagneticField = Callable[[Array, float, Array, Array], Array]
+
+
+class Ionosphere(Protocol):
+    def vtec_tecu(self, time: Array, top_km: Array, lat_deg: Array, lon_deg: Array) -> Array:
+        """Electron content below `top_km`, which is on (time), at points on (time, point)."""
+
+
+@dataclass(frozen=True)
+class UniformIonosphere:
+    content_tecu: float
+
+    def vtec_tecu(self, time: Array, top_km: Array, lat_deg: Array, lon_deg: Array) -> Array:
+        return np.full(lat_deg.shape, float(self.content_tecu))
+
+
+def rotation_deg_per_tesla_tecu(frequency_ghz: float) -> float:
+    """e³ / (8π² ε0 m² c f²), which the paper prints as 6950 at 1.4 GHz."""
+    coefficient = constants.e**3 / (8 * np.pi**2 * constants.epsilon_0 * constants.m_e**2 * constants.c)
+    return float(np.degrees(coefficient * 1e16 / (frequency_ghz * 1e9) ** 2))
+
+
+class ThinLayer(NamedTuple):
+    """The factors of (B3). `field_cosine` is that of the angle between the field and the ray."""
+
+    vtec_tecu: Array
+    deg_per_tecu: Array
+    field_cosine: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Faraday:
+    """The angle is positive where the field points down the ray, as it does at high northern latitudes."""
+
+    frequency_ghz: float
+    ionosphere: Ionosphere
+    method: str = "midpoint"
+    shell_height_km: float = 400.0
+    field_t: MagneticField = igrf.field_t
+
+    def angle_deg(self, rays: Rays) -> Array:
+        if self.ionosphere == UniformIonosphere(0.0):
+            return np.zeros(rays.direction.shape[1:])
+        if self.method == "path":
+            return self._path_angle_deg(rays)
+        layer = self.thin_layer(rays)
+        return layer.vtec_tecu * layer.deg_per_tecu
+
+    def thin_layer(self, rays: Rays) -> ThinLayer:
+        """The factors at the shell for the `shell` method, and else at the midpoint."""
+        if self.method == "shell":
+            height_km = self.shell_height_km
+            distance_km = earth.range_to_height_km(rays.origin_km, rays.direction, height_km)
+        else:
+            height_km, distance_km = MIDPOINT_FIELD_HEIGHT_KM, rays.range_km / 2
+        place_deg, deg_per_tecu, cosine = self._geometry(rays, distance_km, height_km)
+        return ThinLayer(
+            self.ionosphere.vtec_tecu(rays.time, rays.altitude_km, *place_deg), deg_per_tecu, cosine
+        )
+
+    def _path_angle_deg(self, rays: Rays) -> Array:
+        """Each slab's exact vertical content, at the place where the ray crosses the slab's middle."""
+        angle_deg = np.zeros(rays.direction.shape[1:])
+        for edges_km in pairwise(_SLAB_EDGES_KM):
+            if edges_km[0] >= rays.altitude_km.max():
+                break
+            low_km, high_km = (np.minimum(edge, rays.altitude_km) for edge in edges_km)
+            distance_km = earth.range_to_height_km(
+                rays.origin_km, rays.direction, (low_km + high_km)[:, None] / 2
+            )
+            place_deg, deg_per_tecu, _ = self._geometry(rays, distance_km, float(np.mean(edges_km)))
+            below, above = (
+                self.ionosphere.vtec_tecu(rays.time, top, *place_deg) for top in (low_km, high_km)
+            )
+            angle_deg += (above - below) * deg_per_tecu
+        return angle_deg
+
+    def _geometry(
+        self, rays: Rays, distance_km: Array, field_height_km: float
+    ) -> tuple[tuple[Array, Array], Array, Array]:
+        up = earth.vertical_through(rays.point_km(distance_km))
+        place_deg = earth.lat_lon_deg(up)
+        field_t = self.field_t(rays.time, field_height_km, *place_deg)
+        along_t = dot(field_t, rays.direction)
+        deg_per_tecu = rotation_deg_per_tesla_tecu(self.frequency_ghz) * along_t / -dot(up, rays.direction)
+        return place_deg, deg_per_tecu, along_t / np.sqrt(dot(field_t, field_t))

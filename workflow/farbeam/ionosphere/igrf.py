@@ -1,0 +1,68 @@
+"""The geomagnetic field: ppigrf's IGRF, called on a global grid and interpolated."""
+
+from datetime import datetime
+from functools import lru_cache
+
+import numpy as np
+
+from farbeam.errors import FarbeamError
+from farbeam.geometry.earth import east_north_up
+from farbeam.numerics.arrays import Array
+from farbeam.numerics.globe import GlobeGrid
+from farbeam.numerics.interpolation import cubic_stencil, lagrange_basis
+
+FIRST_DAY = np.datetime64("1900-01-01")
+END_DAY = np.datetime64("2030-01-01")
+
+_GRID = GlobeGrid(3.0, 4.0)
+_HEIGHTS_KM = np.arange(0.0, 2401.0, 200.0)
+
+
+def require_covered(first: np.datetime64, last: np.datetime64) -> None:
+    """ppigrf only prints a warning outside its years."""
+    if first < FIRST_DAY or last >= END_DAY:
+        raise FarbeamError(
+            f"{np.datetime_as_string(first, 's')} to {np.datetime_as_string(last, 's')} is outside IGRF-14, "
+            f"which covers {FIRST_DAY} to {END_DAY}"
+        )
+
+
+def exact_field_t(moments: list[datetime], height_km: float, lat_deg: Array, lon_deg: Array) -> Array:
+    """ppigrf at the points themselves: Earth-fixed components in tesla, on (moment, xyz, ...)."""
+    import ppigrf
+
+    components_nt = ppigrf.igrf(lon_deg, lat_deg, height_km, moments)
+    axes = east_north_up(lat_deg, lon_deg)
+    return 1e-9 * np.einsum("cm...,cx...->mx...", components_nt, axes)
+
+
+def field_t(time: Array, height_km: float, lat_deg: Array, lon_deg: Array) -> Array:
+    """Earth-fixed components in tesla, at 00:00 UT of each time's day, at points on (time, point)."""
+    require_covered(time.min(), time.max())
+    days = time.astype("datetime64[D]")
+    field = np.empty((3, *lat_deg.shape))
+    for day in np.unique(days):
+        own = days == day
+        field[:, own] = [_GRID.at(part, lat_deg[own], lon_deg[own]) for part in _day_map(day, height_km)]
+    return field
+
+
+@lru_cache(maxsize=128)
+def _day_map(day: np.datetime64, height_km: float) -> Array:
+    today = day.astype(datetime)
+    # IGRF is linear in time between its five-yearly epochs.
+    epoch = today.year - today.year % 5
+    first_day, last_day = (datetime(year, 1, 1).date() for year in (epoch, epoch + 5))
+    elapsed = (today - first_day) / (last_day - first_day)
+    heights_km = _HEIGHTS_KM[cubic_stencil(_HEIGHTS_KM, np.array(height_km)) :][:4]
+    weights = lagrange_basis(heights_km, np.array(height_km))
+    ends = np.sum(
+        [w * _epoch_maps(epoch, km) for w, km in zip(weights, heights_km, strict=True) if w], axis=0
+    )
+    return (1 - elapsed) * ends[0] + elapsed * ends[1]
+
+
+@lru_cache(maxsize=32)
+def _epoch_maps(epoch: int, height_km: float) -> Array:
+    moments = [datetime(epoch, 1, 1), datetime(epoch + 5, 1, 1)]
+    return _GRID.fit(exact_field_t(moments, height_km, *_GRID.points_deg()))

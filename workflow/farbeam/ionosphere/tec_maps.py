@@ -1,0 +1,63 @@
+"""Global maps of vertical TEC, interpolated in space and time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from farbeam.errors import FarbeamError
+from farbeam.numerics.arrays import Array, blocks
+from farbeam.numerics.lat_lon_map import LatLonMap
+
+_HOUR = np.timedelta64(1, "h")
+_SUN_DEG_PER_HOUR = 15
+_BLOCK = 32768
+
+
+def with_polar_caps(lat_deg: Array, lon_deg: Array, vtec_tecu: Array) -> LatLonMap:
+    """A map whose poles, unless it has them, hold the mean of the nearest circle of latitude."""
+    south, north = int(lat_deg[0] > -90), int(lat_deg[-1] < 90)
+    return LatLonMap(
+        np.pad(lat_deg, (south, north), constant_values=(-90, 90)),
+        lon_deg,
+        np.pad(
+            vtec_tecu, ((south, north), (0, 0)), constant_values=(vtec_tecu[0].mean(), vtec_tecu[-1].mean())
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class TecMaps:
+    """Maps at epochs that never decrease. Where an epoch repeats, the second map serves from then on."""
+
+    epochs: Array
+    maps: Sequence[LatLonMap]
+
+    def vtec_tecu(self, time: Array, lat_deg: Array, lon_deg: Array) -> Array:
+        """VTEC on (T, N) at times (T,) and places (T, N), from the two maps around each time.
+
+        The ionosphere follows the Sun, so each map is turned by the time since its epoch.
+        """
+        if time.size and not self.epochs[0] <= time.min() <= time.max() <= self.epochs[-1]:
+            raise FarbeamError(
+                f"the TEC maps that were read cover {time_range(self.epochs[0], self.epochs[-1])}, "
+                f"but {time_range(time.min(), time.max())} is needed"
+            )
+        before = np.minimum(np.searchsorted(self.epochs, time, "right"), self.epochs.size - 1) - 1
+        result = np.empty(lat_deg.shape)
+        for index in np.unique(before):
+            served = np.flatnonzero(before == index)
+            for block in blocks(served.size, _BLOCK // max(lat_deg.shape[1], 1)):
+                rows = served[block]
+                lat, lon = lat_deg[rows], lon_deg[rows]
+                since_h = (time[rows, None] - self.epochs[index]) / _HOUR
+                step_h = (self.epochs[index + 1] - self.epochs[index]) / _HOUR
+                early = self.maps[index].at(lat, lon + _SUN_DEG_PER_HOUR * since_h)
+                late = self.maps[index + 1].at(lat, lon + _SUN_DEG_PER_HOUR * (since_h - step_h))
+                result[rows] = early + since_h / step_h * (late - early)
+        return result
+
+
+def time_range(first: np.datetime64, last: np.datetime64) -> str:
+    """A span of time as messages give it."""
+    return f"{first.astype('datetime64[s]')} to {last.astype('datetime64[s]')}"

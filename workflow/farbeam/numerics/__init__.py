@@ -1,0 +1,1 @@
+"""Arrays, interpolation, and maps on the globe."""

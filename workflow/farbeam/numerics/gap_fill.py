@@ -1,0 +1,53 @@
+"""Gaps in a latitude-longitude grid take the value of the nearest valid node on the sphere."""
+
+import numpy as np
+
+from farbeam.numerics.arrays import Array
+
+
+def fill_from_nearest(values: Array, valid: Array, lat_deg: Array, lon_deg: Array) -> float:
+    """Fill `values` (lat, lon) in place, and return the longest reach in degrees of arc.
+
+    Both axes increase, and at least one node is valid. Within a row, the nearest node is the nearest in
+    longitude. Along a column, the row that holds the nearest node never moves south as the gap moves north.
+    So solving the middle row halves the search for the rest, and a 0.05° grid takes seconds.
+    """
+    lat, lon = np.radians(lat_deg), np.radians(lon_deg)
+    sine, cosine = np.sin(lat), np.cos(lat)
+    nearest_column = _nearest_columns(valid, lon)
+    # A row with no valid node gets a score below any cosine.
+    handicap = np.where(valid.any(axis=1), 0.0, 3.0)
+    least_cosine = 1.0
+    pending = [(0, lat.size, np.zeros(lon.size, int), np.full(lon.size, lat.size - 1))]
+    while pending:
+        first, stop, south, north = pending.pop()
+        if first == stop:
+            continue
+        row = (first + stop) // 2
+        best = np.clip(row, south, north)
+        gaps = np.flatnonzero(~valid[row])
+        if gaps.size:
+            counts = north[gaps] - south[gaps] + 1
+            starts = np.cumsum(counts) - counts
+            rows = np.arange(counts.sum()) - np.repeat(starts - south[gaps], counts)
+            columns = np.repeat(gaps, counts)
+            score = np.cos(lon[nearest_column[columns, rows]] - lon[columns]) * (cosine[row] * cosine)[rows]
+            score += (sine[row] * sine - handicap)[rows]
+            top = np.maximum.reduceat(score, starts)
+            best[gaps] = np.maximum.reduceat(rows * (score == np.repeat(top, counts)), starts)
+            values[row, gaps] = values[best[gaps], nearest_column[gaps, best[gaps]]]
+            least_cosine = min(least_cosine, top.min())
+        pending += [(first, row, south, best), (row + 1, stop, best, north)]
+    return float(np.degrees(np.arccos(max(least_cosine, -1))))
+
+
+def _nearest_columns(valid: Array, lon_rad: Array) -> Array:
+    """Each node's nearest valid column in its row; on (lon, lat), the order in which it is searched."""
+    nearest = np.zeros(valid.shape[::-1], np.min_scalar_type(lon_rad.size))
+    for row in np.flatnonzero(valid.any(axis=1)):
+        columns = np.flatnonzero(valid[row])
+        around = np.concatenate([columns[-1:], columns, columns[:1]])
+        lon = lon_rad[around]
+        lon[[0, -1]] += -2 * np.pi, 2 * np.pi
+        nearest[:, row] = around[np.searchsorted((lon[:-1] + lon[1:]) / 2, lon_rad)]
+    return nearest

@@ -1,0 +1,1 @@
+"""Fields on latitude and longitude."""

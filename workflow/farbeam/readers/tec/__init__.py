@@ -1,0 +1,1 @@
+"""Maps of electron content, and solar flux."""

@@ -1,1 +1,0 @@
-"""One run of a study at a time, and a clean start after a crash."""

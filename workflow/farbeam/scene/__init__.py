@@ -1,0 +1,1 @@
+"""What the antenna looks at: the surface, the air and the sky."""

@@ -1,0 +1,40 @@
+"""How a scenario's Faraday angle is computed."""
+
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import Field, model_validator
+
+from farbeam.numerics.arrays import Array
+from farbeam.study.base import Settings
+from farbeam.study.ionospheres import IonosphereModel
+
+FaradayMethod = Literal["midpoint", "shell", "path"]
+
+if TYPE_CHECKING:
+    from farbeam.ionosphere.faraday import Faraday
+
+
+def needs_profile(model: str) -> str:
+    return (
+        f"the path integral needs the electron density at each height, which the '{model}' ionosphere lacks; "
+        "use iri, or the midpoint or shell method"
+    )
+
+
+class FaradaySettings(Settings):
+    frequency_ghz: float = Field(ge=0.4, le=2)
+    ionosphere: IonosphereModel
+    method: FaradayMethod
+    shell_height_km: float = Field(ge=100, le=1000)
+
+    @model_validator(mode="after")
+    def _path_has_profile(self) -> Self:
+        if self.method == "path" and not self.ionosphere.has_profile:
+            raise ValueError(needs_profile(self.ionosphere.model))
+        return self
+
+    def build(self, time: Array) -> "Faraday":
+        from farbeam.ionosphere.faraday import Faraday
+
+        ionosphere = self.ionosphere.build(time.min(), time.max())
+        return Faraday(self.frequency_ghz, ionosphere, self.method, self.shell_height_km)
