@@ -1,11 +1,12 @@
 """An antenna as the integrators see it: a pattern on a mount, with its errors, in the paper's cases."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from farbeam.antenna.front_end import COLD_SKY_K, FrontEnd
 from farbeam.antenna.merit import half_power_width_deg
 from farbeam.antenna.pattern import Pattern, ludwig3_basis
 from farbeam.antenna.stokes import gain_matrix
@@ -19,18 +20,20 @@ CASES: dict[str, Callable[[Array], Array]] = {
     "general": lambda g: g,
 }
 
-COLD_SKY_K = 2.73
-
 
 @dataclass(frozen=True, eq=False)
 class Antenna:
-    """`leak` is the share of each port's co-polar voltage that is added to its cross-polar one."""
+    """`leak` is the share of each port's co-polar voltage that is added to its cross-polar one, and
+    `h_leak` is the H port's where it differs. `front_end` acts on the normalised temperatures.
+    """
 
     pattern: Pattern
     mount: Mount
     cases: tuple[str, ...] = ("general",)
     clocking_deg: float = 0.0
     leak: complex = 0.0
+    h_leak: complex | None = None
+    front_end: FrontEnd = field(default_factory=FrontEnd)
 
     @cached_property
     def width_deg(self) -> float:
@@ -56,8 +59,9 @@ class Antenna:
         return total
 
     def _gains(self, g: Array) -> list[Array]:
-        if self.leak:
-            g = np.stack([g[0], g[1] + self.leak * g[0], g[2] + self.leak * g[3], g[3]])
+        h_leak = self.leak if self.h_leak is None else self.h_leak
+        if self.leak or h_leak:
+            g = np.stack([g[0], g[1] + self.leak * g[0], g[2] + h_leak * g[3], g[3]])
         return [gain_matrix(CASES[case](g)) for case in self.cases]
 
 

@@ -1,15 +1,28 @@
 """A beam's pointing and errors: all that turns a pattern into an antenna."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from pydantic import Field
 
+from farbeam.antenna.front_end import FrontEnd
 from farbeam.study.platform import Attitude, Pointing
 
 if TYPE_CHECKING:
     from farbeam.antenna.antenna import Antenna
     from farbeam.antenna.pattern import Pattern
+
+# These act after the integral over the pattern, so no weight depends on them.
+FRONT_END_KEYS = frozenset(
+    {
+        "gain_v_db",
+        "gain_h_db",
+        "port_phase_deg",
+        "spillover",
+        "reflector_emissivity",
+        "reflector_temperature_k",
+    }
+)
 
 
 class AntennaSettings(Pointing):
@@ -19,10 +32,59 @@ class AntennaSettings(Pointing):
     """Adds cross-polarisation to both ports: a copy of the port's co-polar pattern at this level."""
     cross_pol_phase_deg: float = Field(0.0, ge=-360, le=360)
     """Phase of that copy. At 0 it mixes I into T3 the most."""
+    cross_pol_v_db: float | None = Field(None, ge=-200, le=-3)
+    """The V port's own level, in place of `cross_pol_db`."""
+    cross_pol_v_phase_deg: float | None = Field(None, ge=-360, le=360)
+    """The V port's own phase, in place of `cross_pol_phase_deg`."""
+    cross_pol_h_db: float | None = Field(None, ge=-200, le=-3)
+    """The H port's own level, in place of `cross_pol_db`."""
+    cross_pol_h_phase_deg: float | None = Field(None, ge=-360, le=360)
+    """The H port's own phase, in place of `cross_pol_phase_deg`."""
+    gain_v_db: float = Field(0.0, ge=-3, le=3)
+    """Gain of the V port that calibration has left. 0.01 dB raises Tv by 0.23 %."""
+    gain_h_db: float = Field(0.0, ge=-3, le=3)
+    """Gain of the H port, likewise. T3 and T4 take the mean of the two gains in dB."""
+    port_phase_deg: float = Field(0.0, ge=-360, le=360)
+    """Phase by which the H port leads the V port. It turns T3 into T4. A common phase does nothing."""
+    spillover: float = Field(0.0, ge=-0.2, le=0.5)
+    """Share of the power that goes to the 2.73 K sky, beyond the pattern's own spillover. It is negative if
+    the pattern overstates that."""
+    reflector_emissivity: float = Field(0.0, ge=0, le=0.5)
+    """The reflector absorbs this share of the signal, and emits unpolarised noise in its place."""
+    reflector_temperature_k: float = Field(290.0, ge=0, le=600)
+    """Physical temperature of the reflector."""
+
+    def cross_pol(self, port: Literal["v", "h"]) -> tuple[float | None, float]:
+        """A port's level in dB and phase in degrees."""
+        level_db, phase_deg = (getattr(self, f"cross_pol_{port}_{key}") for key in ("db", "phase_deg"))
+        return (
+            self.cross_pol_db if level_db is None else level_db,
+            self.cross_pol_phase_deg if phase_deg is None else phase_deg,
+        )
+
+    def leak(self, port: Literal["v", "h"]) -> complex:
+        level_db, phase_deg = self.cross_pol(port)
+        return 0j if level_db is None else complex(10 ** (level_db / 20) * np.exp(1j * np.radians(phase_deg)))
+
+    def front_end(self) -> FrontEnd:
+        return FrontEnd(
+            self.spillover,
+            self.reflector_emissivity,
+            self.reflector_temperature_k,
+            10 ** (self.gain_v_db / 10),
+            10 ** (self.gain_h_db / 10),
+            self.port_phase_deg,
+        )
 
     def antenna(self, pattern: "Pattern", attitude: Attitude, cases: list[str]) -> "Antenna":
         from farbeam.antenna.antenna import Antenna
 
-        level = 0.0 if self.cross_pol_db is None else 10 ** (self.cross_pol_db / 20)
-        leak = level * np.exp(1j * np.radians(self.cross_pol_phase_deg))
-        return Antenna(pattern, self.mount(attitude), tuple(cases), self.clocking_deg, leak)
+        return Antenna(
+            pattern,
+            self.mount(attitude),
+            tuple(cases),
+            self.clocking_deg,
+            self.leak("v"),
+            self.leak("h"),
+            self.front_end(),
+        )
