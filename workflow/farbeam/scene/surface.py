@@ -8,8 +8,8 @@ import numpy as np
 
 from farbeam.geometry.pointing import Rays
 from farbeam.numerics.arrays import Array, Real
-
-ZERO_CELSIUS_K = 273.15
+from farbeam.scene.fresnel import ZERO_CELSIUS_K as ZERO_CELSIUS_K
+from farbeam.scene.fresnel import flat_surface_tb_k as flat_surface_tb_k
 
 Permittivity = Callable[[float, Real, Real], Array]
 
@@ -18,24 +18,6 @@ class Map(Protocol):
     def at(self, lat_deg: Array, lon_deg: Array) -> Array: ...
 
     def has_data(self, lat_deg: Array, lon_deg: Array) -> Array: ...
-
-
-def flat_surface_tb_k(permittivity: Array | complex, temperature_c: Real, cos_incidence: Real) -> Array:
-    """Tv and Th, on the first axis, of a smooth half-space, by Fresnel's equations."""
-    # Real arithmetic: NumPy's complex square root would be most of the cost of a footprint.
-    real, loss = np.asarray(permittivity).real, np.abs(np.asarray(permittivity).imag)
-    shifted = real - 1 + cos_incidence * cos_incidence
-    size = np.sqrt(shifted * shifted + loss * loss)
-    root_real = np.sqrt((size + shifted) / 2)
-    h_term = 2 * cos_incidence * root_real
-    v_term = cos_incidence * (2 * real * root_real + loss * loss / root_real)
-    scale_k = 2 * (temperature_c + ZERO_CELSIUS_K)
-    return np.stack(
-        [
-            scale_k * v_term / ((real * real + loss * loss) * cos_incidence * cos_incidence + size + v_term),
-            scale_k * h_term / (cos_incidence * cos_incidence + size + h_term),
-        ]
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from farbeam.study.patterns import PatternModel
 from farbeam.study.platform import Attitude, OrbitEnvelope
 from farbeam.study.presets import PRESETS
 from farbeam.study.sampling import MAX_SAMPLES, Sampling, Timeline
+from farbeam.study.scene import SceneSettings
 from farbeam.study.surface import SurfaceSettings
 from farbeam.study.values import Count, Name, UtcTime
 
@@ -156,6 +157,9 @@ class Study(Settings):
     def timeline(self, scenario: str) -> Timeline:
         sampling = self.sampling_of(scenario)
         return Timeline(start=self.scenarios[scenario].start, step_s=sampling.step_s, count=sampling.count)
+
+    def scene_of(self, scenario: str) -> SceneSettings:
+        return SceneSettings(surface=self.surface_of(scenario), normalise=self.normalise)
 
     def surface_of(self, scenario: str) -> SurfaceSettings:
         return self.surface.overridden(self.scenarios[scenario].surface)

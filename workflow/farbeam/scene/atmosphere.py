@@ -1,0 +1,89 @@
+"""Oxygen, vapour and cloud, as one layer on a sphere.
+
+The coefficients are a fit to Remote Sensing Systems' absorption program (Liebe 1992 for oxygen, Rosenkranz
+1998 for vapour) over the six AFGL atmospheres, 0.4 to 2 GHz, 253 to 304 K and 980 to 1043 hPa.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from farbeam.numerics.arrays import Array, Real
+from farbeam.numerics.fields import Field
+from farbeam.scene.fresnel import ZERO_CELSIUS_K
+from farbeam.scene.permittivity import meissner_wentz
+from farbeam.scene.place import Place
+from farbeam.scene.table import EvenTable
+
+# √(R / 2H), for a scale height H of 5 km.
+_CHAPMAN = 25.24
+
+
+def air_mass(cos_zenith: Real) -> Array:
+    """The slant path over the vertical one, by Chapman's function. It is 44.8 at the limb and below."""
+    return 1 / _inverse_air_mass().at(cos_zenith)[0]
+
+
+@cache
+def _inverse_air_mass() -> EvenTable:
+    # The inverse is nearly a straight line, so the table keeps it to 1e-5.
+    cosines = np.linspace(0, 1, 2001)
+    scaled = np.array([math.exp(x * x) * math.erfc(x) for x in _CHAPMAN * cosines])
+    return EvenTable(0, 1, scaled[None, -1:] / scaled)
+
+
+class AirColumn(NamedTuple):
+    zenith_opacity: Real
+    temperature_k: Real
+    """Of the one layer that emits as the whole column does, upward and downward alike."""
+
+
+@dataclass(frozen=True, eq=False)
+class Atmosphere:
+    """Temperature and pressure are those at the surface. By default, vapour follows the temperature."""
+
+    temperature_c: Field
+    pressure_hpa: Field
+    cloud_kg_m2: Field
+    vapour_kg_m2: Field | None = None
+    cloud_temperature_c: float = 0.0
+
+    @property
+    def fields(self) -> dict[str, Field]:
+        given = {
+            "air_temperature": self.temperature_c,
+            "pressure": self.pressure_hpa,
+            "vapour": self.vapour_kg_m2,
+            "cloud": self.cloud_kg_m2,
+        }
+        return {name: field for name, field in given.items() if field is not None}
+
+    def column(self, place: Place) -> AirColumn:
+        surface_k = place.read(self.temperature_c) + ZERO_CELSIUS_K
+        relative = place.frequency_ghz / 1.413
+        x, y, z = (
+            math.log(relative),
+            np.log(surface_k / 288.15),
+            np.log(place.read(self.pressure_hpa) / 1013.25),
+        )
+        oxygen = 0.008139 * np.exp(
+            x * (0.1799 + x * (0.0657 * x - 0.1583)) - (1.0593 + 0.3584 * x) * y + (1.8003 + 0.4844 * x) * z
+        )
+        vapour_kg_m2 = (
+            place.read(self.vapour_kg_m2) if self.vapour_kg_m2 else 20 * np.exp(0.055 * (surface_k - 288))
+        )
+        cloud = cloud_opacity(place.frequency_ghz, self.cloud_temperature_c) * place.read(self.cloud_kg_m2)
+        return AirColumn(
+            oxygen + 3.07e-6 * relative**2 * vapour_kg_m2 + cloud,
+            262.7 + 4.3 * x + 0.585 * (surface_k - 288.15),
+        )
+
+
+@cache
+def cloud_opacity(frequency_ghz: float, temperature_c: float) -> float:
+    """Of 1 kg/m² of droplets, by Rayleigh's approximation."""
+    water = complex(meissner_wentz.permittivity(frequency_ghz, temperature_c, 0.0))
+    return 0.062876 * frequency_ghz * ((1 - water) / (2 + water)).imag

@@ -1,0 +1,1 @@
+"""What covers the ground. A new cover is one file here, with a class that follows `base.Cover`."""

@@ -1,0 +1,80 @@
+"""Points on the ground at which fields are read, and the part of them that one cover needs."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from farbeam.numerics.arrays import Array, Real
+from farbeam.numerics.fields import Constant, Field
+
+# Above this share of the points, picking them out costs more than it saves.
+_WORTH_PICKING = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Some of the points of an array of `shape`, or all where `index` is None. Their axes come last."""
+
+    shape: tuple[int, ...]
+    index: Array | None = None
+
+    @classmethod
+    def where(cls, fraction: Real, shape: tuple[int, ...]) -> "Selection":
+        if np.ndim(fraction) == 0 or np.count_nonzero(fraction) > _WORTH_PICKING * np.size(fraction):
+            return cls(shape)
+        return cls(shape, np.flatnonzero(np.broadcast_to(fraction, shape)))
+
+    def take(self, values: Real) -> Real:
+        """The chosen points along one last axis. What is the same at all points stays so."""
+        if self.index is None or np.ndim(values) == 0:
+            return values
+        values = np.asarray(values)
+        leading = values.shape[: -len(self.shape)]
+        if all(size == 1 for size in values.shape[len(leading) :]):
+            return values.reshape(*leading, 1)
+        return np.broadcast_to(values, leading + self.shape).reshape(*leading, -1).take(self.index, axis=-1)
+
+    def spread(self, values: Array) -> Array:
+        """The reverse of `take`, with zero at the other points."""
+        if self.index is None:
+            return values
+        whole = np.zeros((*values.shape[:-1], int(np.prod(self.shape))), values.dtype)
+        whole[..., self.index] = values
+        return whole.reshape(values.shape[:-1] + self.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """Times and places, which broadcast. Each field is read there only once."""
+
+    time: Array
+    lat_deg: Array
+    lon_deg: Array
+    frequency_ghz: float
+    blur_km: float = 0.0
+    whole: "tuple[Place, Selection] | None" = None
+    _read: dict[int, tuple[Field, Real]] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(np.shape(self.time), np.shape(self.lat_deg), np.shape(self.lon_deg))
+
+    def read(self, source: Field) -> Real:
+        if id(source) not in self._read:
+            # A constant may hold a value for each point of the whole.
+            if self.whole and (isinstance(source, Constant) or id(source) in self.whole[0]._read):
+                values = self.whole[1].take(self.whole[0].read(source))
+            else:
+                values = source.at(self.time, self.lat_deg, self.lon_deg, self.blur_km)
+            self._read[id(source)] = source, values
+        return self._read[id(source)][1]
+
+    def within(self, selection: Selection) -> "Place":
+        if selection.index is None:
+            return self
+        time, lat_deg, lon_deg = (
+            np.asarray(selection.take(each)) for each in (self.time, self.lat_deg, self.lon_deg)
+        )
+        lat_deg, lon_deg = (np.broadcast_to(each, selection.index.shape) for each in (lat_deg, lon_deg))
+        return replace(self, time=time, lat_deg=lat_deg, lon_deg=lon_deg, whole=(self, selection))
