@@ -31,7 +31,7 @@ wildcard_constraints:
     root=STUDY.root_pattern,
     scenario="[^/]+",
     beam="[^/]+",
-    scene="[a-z]+",
+    method="[a-z_]+",
     chunk=r"\d+",
 
 

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from sgp4.api import Satrec
 
 from farbeam.geometry import earth, orbit
-from farbeam.geometry.pointing import Mount, Track, polarisation_basis
+from farbeam.geometry.pointing import Mount
+from farbeam.geometry.rays import polarisation_basis
+from farbeam.geometry.track import Track
 from farbeam.numerics.arrays import cross, dot, unit
 from helpers.scenes import aquarius_track, hovering
 

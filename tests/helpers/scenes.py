@@ -8,7 +8,8 @@ from farbeam.antenna.pattern import Pattern
 from farbeam.antenna.reflector import Reflector
 from farbeam.geometry import earth
 from farbeam.geometry.orbit import sun_synchronous_state
-from farbeam.geometry.pointing import Mount, Track, level_frame
+from farbeam.geometry.pointing import Mount, level_frame
+from farbeam.geometry.track import Track
 from farbeam.ionosphere.iri import Iri
 from farbeam.scene.permittivity import MODELS
 from farbeam.scene.surface import Surface

@@ -2,16 +2,17 @@
 
 import numpy as np
 import pytest
+from farbeam.integrate.fast import node_angles_deg
+from farbeam.integrate.layout import Layout
+from farbeam.integrate.radiometer import Radiometer
 
 from farbeam.antenna.antenna import Antenna
 from farbeam.antenna.gaussian import gaussian_pattern
 from farbeam.errors import FarbeamError
-from farbeam.geometry.pointing import Mount, Track
+from farbeam.geometry.pointing import Mount
+from farbeam.geometry.track import Track
 from farbeam.integrate.direct import integrate_direct
 from farbeam.integrate.disk import faraday_grid
-from farbeam.integrate.fast import node_angles_deg
-from farbeam.integrate.layout import Layout
-from farbeam.integrate.radiometer import Radiometer
 from farbeam.ionosphere.faraday import Faraday
 from farbeam.numerics.lat_lon_map import LatLonMap
 from farbeam.readers.grids.land_mask import land_map

@@ -11,7 +11,8 @@ from scipy import constants
 
 from farbeam.errors import FarbeamError
 from farbeam.geometry import earth
-from farbeam.geometry.pointing import Mount, Rays
+from farbeam.geometry.pointing import Mount
+from farbeam.geometry.rays import Rays
 from farbeam.ionosphere import igrf
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere, rotation_deg_per_tesla_tecu
 from farbeam.ionosphere.iri import Iri

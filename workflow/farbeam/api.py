@@ -16,7 +16,7 @@ from pydantic import TypeAdapter
 from farbeam.antenna.merit import port_merits
 from farbeam.errors import FarbeamError
 from farbeam.geometry import earth
-from farbeam.geometry.pointing import Track
+from farbeam.geometry.track import Track
 from farbeam.ionosphere import igrf
 from farbeam.numerics.arrays import Array, direction
 from farbeam.pipeline.chain import Chain

@@ -12,7 +12,6 @@ _FILE = 50e3
 _FIXED = {"pattern": 2e6, "maps": 2e6}
 # The report holds each figure once more.
 _FIGURE_FILE = 2 * 85e3
-_WEIGHTS_PER_CASE = {"smooth": 0.5e6, "textured": 4e6, "coast": 13e6}
 _PER_BEAM_SAMPLE = {"orbit": 135, "faraday": 35, "footprints": 90}
 _PER_CASE_SAMPLE = 60
 _PER_NODE_SAMPLE = 4
@@ -46,7 +45,7 @@ def _disk_bytes(job: PlannedJob) -> float:
     if job.stage == "figures":
         return _FIGURE_FILE * len(job.outputs)
     if job.stage == "weights":
-        return _WEIGHTS_PER_CASE[record["scene"]] * len(record["pattern_cases"])
+        return 1e6 * len(record["radiometer"]["pattern_cases"])
     if job.stage not in _PER_BEAM_SAMPLE:
         return _FIXED.get(job.stage, 0.0)
     per_sample = len(record["beams"]) * _PER_BEAM_SAMPLE[job.stage]
@@ -54,5 +53,7 @@ def _disk_bytes(job: PlannedJob) -> float:
         per_sample += _PER_NODE_SAMPLE * faraday_grid(record["rotation"]["frequency_ghz"]).size
     if job.stage == "footprints":
         # Twice, since the merged file repeats its chunks.
-        per_sample = 2 * (per_sample + len(record["beams"]) * len(record["pattern_cases"]) * _PER_CASE_SAMPLE)
+        per_sample = 2 * (
+            per_sample + len(record["beams"]) * len(record["radiometer"]["pattern_cases"]) * _PER_CASE_SAMPLE
+        )
     return job.samples * per_sample

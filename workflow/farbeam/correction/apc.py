@@ -6,19 +6,21 @@ import numpy as np
 
 from farbeam.antenna.stokes import apply, rotation_matrix, to_iquv
 from farbeam.geometry.orbit import turned_east
-from farbeam.geometry.pointing import Track, boresights
-from farbeam.integrate.disk import faraday_grid
-from farbeam.integrate.fast import node_angles_deg
-from farbeam.integrate.radiometer import Radiometer
+from farbeam.geometry.pointing import boresights
+from farbeam.geometry.track import Track
+from farbeam.integrate.channel import Channel
+from farbeam.integrate.observe import observe
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
 from farbeam.numerics.arrays import Array
-from farbeam.scene.surface import Permittivity, Surface
+from farbeam.scene.covers.sea import Permittivity
+from farbeam.scene.scene import Scene
 
 # The training set owes nothing to a study's scenarios: its seas, contents and places are drawn at random.
 _SCENES = 96
 _PLACES_PER_SCENE = 16
 _SSS_RANGE_PSU = (32.0, 37.0)
-_VTEC_RANGE_TECU = (0.0, 60.0)
+MOST_TRAINING_TECU = 60.0
+_VTEC_RANGE_TECU = (0.0, MOST_TRAINING_TECU)
 # Wind gives the real sea a little T3 and T4. Without them T4 would be a mere echo of the other three.
 _WIND_RANGE_K = (-1.0, 1.0)
 _FIELD_DAY = np.datetime64("2010-01-01", "us")
@@ -53,7 +55,7 @@ def in_smap_convention(matrix: Array) -> Array:
 
 
 def train(
-    radiometer: Radiometer,
+    channels: list[Channel],
     orbit: Track,
     permittivity: Permittivity,
     sst_range_c: tuple[float, float],
@@ -61,18 +63,18 @@ def train(
 ) -> list[list[ApcFit]]:
     """A fit for each beam and case. `orbit` gives the latitudes, altitudes and headings to draw from."""
     random = np.random.default_rng(seed)
-    frequency_ghz = radiometer.layout.frequency_ghz
+    frequency_ghz, flight = channels[0].frequency_ghz, channels[0].flight
+    if flight:
+        orbit = replace(orbit, attitude_rad=orbit.attitude_rad * 0 + flight.attitude_rad[:, None])
     measured, truths = [], []
     for sst_c, sss_psu, vtec_tecu, t3_k, t4_k in _scenes(sst_range_c, random):
-        track = _scattered(orbit, radiometer.layout.spins, random)
-        surface = Surface(frequency_ghz, permittivity, sst_c, sss_psu, t3_k, t4_k)
+        track = _scattered(orbit, not flight or flight.spins, random)
         faraday = Faraday(frequency_ghz, UniformIonosphere(vtec_tecu))
-        angles_deg = node_angles_deg(track, faraday_grid(frequency_ghz), faraday)
-        measured.append(
-            [to_iquv(each.stokes_k) for each in radiometer.observe(track, surface, faraday, angles_deg)]
-        )
-        rays = boresights(track, [antenna.mount for antenna in radiometer.antennas])
-        rotated_k = apply(rotation_matrix(np.radians(faraday.angle_deg(rays))), surface.emission(rays)[0])
+        scene = Scene.flat_sea(faraday, permittivity, sst_c, sss_psu, t3_k, t4_k)
+        measured.append([to_iquv(each.stokes_k) for each in observe(track, channels, scene)])
+        rays = boresights(track, [channel.antenna.mount for channel in channels])
+        emitted_k = scene.terms(rays, frequency_ghz)["sea"]
+        rotated_k = apply(rotation_matrix(np.radians(faraday.angle_deg(rays))), emitted_k)
         truths.append(to_iquv(rotated_k).transpose(2, 0, 1))
     return [
         [fit_matrix(case_k, truth_k) for case_k in beam_k.swapaxes(0, 1)]

@@ -1,45 +1,105 @@
 """The plain reference: equation (4) summed over dense rays, with everything evaluated on every ray."""
 
+from dataclasses import replace
+from math import isinf
+
 import numpy as np
 
-from farbeam.antenna.antenna import Antenna, Footprints
+from farbeam.antenna.antenna import Antenna
 from farbeam.antenna.stokes import apply, rotation_matrix
-from farbeam.geometry.pointing import Track, polarisation_basis
-from farbeam.integrate.disk import DiskGrid
+from farbeam.geometry.earth import MEAN_RADIUS_KM, limb_sine_span
+from farbeam.geometry.rays import polarisation_basis
+from farbeam.geometry.track import SteadyFlight, Track
+from farbeam.integrate.disk import DiskGrid, beam_grid, steady_beam_grid
+from farbeam.integrate.sums import TOTAL, DiskSums
 from farbeam.ionosphere.faraday import Faraday
-from farbeam.numerics.arrays import blocks
-from farbeam.scene.surface import Surface
+from farbeam.numerics.arrays import Array, blocks
+from farbeam.scene.scene import Scene
 
 _RAYS_PER_BLOCK = 20_000
+_ORDER = 6
+# No map's detail gets more rays than this across the main beam's width.
+_MOST_RAYS_PER_WIDTH = 48
+_UNPOLARISED = np.array([1.0, 1.0, 0.0, 0.0])[:, None, None]
 
 
 def integrate_direct(
     track: Track,
     antenna: Antenna,
-    grid: DiskGrid,
-    surface: Surface,
+    scene: Scene,
     faraday: Faraday,
-    whole_sphere: bool = False,
-) -> Footprints:
-    sphere = antenna.sphere_response if whole_sphere else None
-    parts = []
-    for block in blocks(len(track), _RAYS_PER_BLOCK // grid.size):
-        rays, limb_sine, _ = grid.cast(track[block])
-        solid_angle_sr = grid.solid_angle_sr(limb_sine).reshape(rays.range_km.shape)
+    terms: bool = False,
+    flight: SteadyFlight | None = None,
+    refinement: int = 1,
+) -> DiskSums:
+    """A flat sea under a steady `flight` has one grid; else each sample gets its own.
+
+    `refinement` multiplies the rays along each axis, to show that the sum has converged.
+    """
+    frames, order = antenna.mount.frame(track), _ORDER * refinement
+    if flight and scene.flat:
+        grid = steady_beam_grid(antenna.mount, antenna.width_deg, flight, order)
+        parts = [
+            _sum(track[block], frames[..., block], antenna, grid, scene, faraday, terms)
+            for block in blocks(len(track), _RAYS_PER_BLOCK // grid.size)
+        ]
+    else:
+        x, y, z = antenna.mount.local_frame(track.scan_rad, track.attitude_rad)[:, 2]
+        # The grid's spokes are counted from the scan angle, so this centres them on the boresight.
+        facing = replace(track, scan_rad=np.arctan2(y, x))
+        parts = []
+        for one, look_rad in zip(blocks(len(track), 1), np.arccos(np.clip(z, -1, 1)), strict=True):
+            grid = _grid_about(
+                look_rad, track.altitude_km[one.start], antenna.width_deg, scene, faraday, order
+            )
+            parts.append(_sum(facing[one], frames[..., one], antenna, grid, scene, faraday, terms))
+    return DiskSums.of(scene.term_names if terms else (TOTAL,), np.concatenate(parts, axis=-1))
+
+
+def _grid_about(
+    look_rad: float, altitude_km: float, width_deg: float, scene: Scene, faraday: Faraday, order: int
+) -> DiskGrid:
+    """Rays that follow the scene's detail in the main beam, and the side lobes and the rotation beyond it."""
+    width_km = np.radians(min(width_deg, 10)) * altitude_km / max(np.cos(look_rad), 0.5)
+    rays_per_width = _ORDER if isinf(scene.scale_km) else 1.5 * width_km / min(scene.scale_km, MEAN_RADIUS_KM)
+    widest_deg = min(max(1.5 * width_deg, 2.5), 9, 2500 / max(faraday.most_angle_deg, 1))
+    return beam_grid(
+        np.array([look_rad]),
+        np.zeros(1),
+        min(width_deg, widest_deg),
+        limb_sine_span((altitude_km, altitude_km)),
+        order,
+        core_panel=_ORDER / np.clip(rays_per_width, 2 * _ORDER, _MOST_RAYS_PER_WIDTH),
+        widest_deg=widest_deg,
+    )
+
+
+def _sum(
+    track: Track, frame: Array, antenna: Antenna, grid: DiskGrid, scene: Scene, faraday: Faraday, terms: bool
+) -> Array:
+    """On (integral, Stokes, case, time), in the order of DiskSums."""
+    disk_rays, limb_sine, _ = grid.cast(track)
+    solid_angle_sr = grid.solid_angle_sr(limb_sine).reshape(len(track), -1)
+    total = np.zeros(1)
+    for part in blocks(grid.size, _RAYS_PER_BLOCK):
+        rays = track.rays(disk_rays.direction[..., part])
         v, h = polarisation_basis(rays.direction, rays.ground_normal)
-        gains, geometric_rad = antenna.view(
-            antenna.mount.frame(track[block])[..., None], rays.direction, v, h
+        gains, geometric_rad = antenna.view(frame[..., None], rays.direction, v, h)
+        ground = scene.ground(rays.time[:, None], *rays.ground_lat_lon_deg, faraday.frequency_ghz)
+        by_name = scene.terms(rays, faraday.frequency_ghz, ground)
+        whole_k = np.sum(np.broadcast_arrays(*by_name.values()), axis=0)
+        rotation = rotation_matrix(geometric_rad + np.radians(faraday.angle_deg(rays)))
+        kept_k = [by_name[name] for name in scene.term_names] if terms else [whole_k]
+        scenes = np.broadcast_arrays(
+            *(apply(rotation, each) for each in kept_k),
+            apply(rotation_matrix(geometric_rad), whole_k),
+            _UNPOLARISED,
+            _UNPOLARISED * ground.land_fraction,
         )
-        emitted_k, land = surface.emission(rays)
-        rotated_k = apply(rotation_matrix(geometric_rad + np.radians(faraday.angle_deg(rays))), emitted_k)
-        unrotated_k = apply(rotation_matrix(geometric_rad), emitted_k)
-        unpolarised = np.array([1.0, 1.0, 0.0, 0.0])[:, None, None]
-        scenes = np.stack(np.broadcast_arrays(rotated_k, unrotated_k, unpolarised, unpolarised * land))
         # On (time, Stokes in × ray, scene), so that each case's sum is one matrix product.
-        weighted = (scenes * solid_angle_sr).transpose(2, 1, 3, 0).reshape(rays.time.size, -1, len(scenes))
-        sums = np.stack(
-            [gain.transpose(2, 0, 1, 3).reshape(rays.time.size, 4, -1) @ weighted for gain in gains]
+        weighted = (np.stack(scenes) * solid_angle_sr[:, part]).transpose(2, 1, 3, 0)
+        weighted = weighted.reshape(len(track), -1, len(scenes))
+        total = total + np.stack(
+            [gain.transpose(2, 0, 1, 3).reshape(len(track), 4, -1) @ weighted for gain in gains]
         )
-        scene, unrotated, disk, over_land = sums.transpose(3, 2, 0, 1)
-        parts.append(Footprints.from_integrals(scene, unrotated, disk, over_land, sphere))
-    return Footprints.joined(parts)
+    return total.transpose(3, 2, 0, 1)

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from farbeam.geometry import earth
-from farbeam.geometry.pointing import Mount, Rays, Track
+from farbeam.geometry.pointing import Mount
+from farbeam.geometry.rays import Rays
+from farbeam.geometry.track import SteadyFlight, Track
 from farbeam.numerics.arrays import Array, Real
 from farbeam.numerics.interpolation import CircleAxis, PanelAxis
 
@@ -67,18 +69,15 @@ class DiskGrid:
         return self.spokes.basis(other.spokes.nodes), self.rings.basis(other.rings.nodes)
 
 
-def steepest_incidence_deg(mount: Mount, altitude_span_km: tuple[float, float], spins: bool) -> float:
+def steepest_incidence_deg(mount: Mount, flight: SteadyFlight) -> float:
     """An upper bound on the boresight's incidence; 90° if it may miss the Earth."""
-    look = np.arccos(mount.local_frame(CircleAxis(361 if spins else 1).nodes)[2, 2].min())
-    return float(
-        np.degrees(
-            np.arcsin(min(np.sin(min(look, np.pi / 2)) / earth.limb_sine_span(altitude_span_km)[0], 1))
-        )
-    )
+    scan_rad = CircleAxis(361 if flight.spins else 1).nodes
+    look = np.arccos(mount.local_frame(scan_rad, flight.attitude_rad)[2, 2].min())
+    return float(np.degrees(np.arcsin(min(np.sin(min(look, np.pi / 2)) / flight.limb_span[0], 1))))
 
 
-def is_steep(mount: Mount, altitude_span_km: tuple[float, float], spins: bool) -> bool:
-    return steepest_incidence_deg(mount, altitude_span_km, spins) > _STEEP_INCIDENCE_DEG
+def is_steep(mount: Mount, flight: SteadyFlight) -> bool:
+    return steepest_incidence_deg(mount, flight) > _STEEP_INCIDENCE_DEG
 
 
 def faraday_grid(frequency_ghz: float) -> DiskGrid:
@@ -93,37 +92,47 @@ def shared_grid(frequency_ghz: float) -> DiskGrid:
     return DiskGrid(CircleAxis(2 * round(12 * refinement) + 1), _rings(round(12 * refinement)))
 
 
+def steady_beam_grid(mount: Mount, width_deg: float, flight: SteadyFlight, order: int) -> DiskGrid:
+    """One grid for a whole flight. A steep beam's back lobes reach the disk, and need more rays."""
+    x, y, z = mount.despun_frame(CircleAxis(37 if flight.spins else 1).nodes, flight.attitude_rad)[:, 2]
+    growth = 0.07 if is_steep(mount, flight) else 0.25
+    return beam_grid(
+        np.arccos(z), np.unwrap(np.arctan2(y, x)), width_deg, flight.limb_span, order, 1.0, growth
+    )
+
+
 def beam_grid(
-    mount: Mount,
+    look: Array,
+    azimuth: Array,
     width_deg: float,
     limb_sine_span: tuple[float, float],
-    spins: bool,
     order: int,
     core_panel: float = 1.0,
     growth: float = 0.25,
-    limb_panel_deg: float = 9.0,
+    widest_deg: float | None = None,
 ) -> DiskGrid:
-    """Panels that are narrow wherever the main beam can be, and widen away from it.
+    """Panels that are narrow at these angles of the main beam, in radians, and widen away from it.
 
     `core_panel` is the narrow panels' size in beam widths; `growth` is the others' size over their
-    distance from the beam.
+    distance from the beam, up to `widest_deg`.
     """
-    x, y, z = mount.despun_frame(CircleAxis(37 if spins else 1).nodes)[:, 2]
-    look, azimuth = np.arccos(z), np.unwrap(np.arctan2(y, x))
     width = np.radians(min(width_deg, 10.0))
     limb_sine = float(np.mean(limb_sine_span))
+    look = np.minimum(look, np.pi / 2)
     # A change of altitude slides the beam over the rings.
     looks = np.arcsin(np.minimum(np.sin(look)[:, None] * limb_sine / np.array(limb_sine_span), limb_sine))
-    look_edges = _edges(looks, width, core_panel, growth, 0.0, np.arcsin(limb_sine), widest=np.radians(10))
+    widest_look, widest_spoke = np.radians(
+        [widest_deg or 10, 1.3 * widest_deg if widest_deg else 120 * growth]
+    )
+    look_edges = _edges(looks, width, core_panel, growth, 0.0, np.arcsin(limb_sine), widest_look)
     ring_edges = np.append(np.arcsin(np.sin(look_edges[:-1]) / limb_sine), np.pi / 2)
     spoke_width = min(width / np.sin(look.max() + width), np.radians(20))
     centre = float(azimuth.mean())
     spoke_edges = _edges(
-        azimuth, spoke_width, core_panel, growth, centre - np.pi, centre + np.pi, np.radians(120 * growth)
+        azimuth, spoke_width, core_panel, growth, centre - np.pi, centre + np.pi, widest_spoke
     )
-    ring_edges = _split(ring_edges, np.radians(9))
-    # Tv peaks sharply just inside the limb, and few nodes to a panel follow it only in narrow panels.
-    ring_edges = _split(ring_edges, np.radians(np.where(ring_edges[1:] > np.radians(76), limb_panel_deg, 9)))
+    # Tv peaks sharply just inside the limb, where a step in look is a long one in incidence.
+    ring_edges = _split(ring_edges, np.radians(min(widest_deg or 9, 9)))
     return DiskGrid(PanelAxis(spoke_edges, order), PanelAxis(ring_edges, order))
 
 

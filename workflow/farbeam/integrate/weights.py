@@ -6,10 +6,12 @@ import numpy as np
 
 from farbeam.antenna.antenna import Antenna
 from farbeam.antenna.stokes import rotation_matrix, to_iquv
-from farbeam.geometry.pointing import clocked, polarisation_basis
-from farbeam.integrate.disk import DiskGrid
+from farbeam.geometry.pointing import clocked
+from farbeam.geometry.rays import polarisation_basis
+from farbeam.geometry.track import SteadyFlight
+from farbeam.integrate.disk import DiskGrid, shared_grid, steady_beam_grid
 from farbeam.numerics.arrays import Array, direction
-from farbeam.numerics.interpolation import CircleAxis
+from farbeam.numerics.interpolation import CircleAxis, chebyshev_nodes
 
 # The beam's x follows the ground's v at the boresight, which the ellipsoid tilts by about this much.
 TILTS_RAD = np.array([-5e-4, 5e-4])
@@ -27,15 +29,36 @@ class Weights:
     grid: DiskGrid
     limb_sines: Array
     values: Array
-    sphere_response: Array
 
 
-def resample(
-    antenna: Antenna, grid: DiskGrid, dense: DiskGrid, limb_sines: Array, scan_count: int
+def shared_weights(antenna: Antenna, frequency_ghz: float, flight: SteadyFlight) -> Weights:
+    wobble_deg = float(np.hypot(*flight.attitude_deg[:2])) if flight.spins else 0.0
+    scan_count = 7 + 2 * int(wobble_deg / 2) if wobble_deg else 1
+    limb_sines = chebyshev_nodes(*flight.limb_span, 3 + int(np.ptp(flight.altitude_span_km) / 80))
+    dense = steady_beam_grid(antenna.mount, antenna.width_deg, flight, order=10)
+    return _resample(antenna, flight, shared_grid(frequency_ghz), dense, limb_sines, scan_count)
+
+
+def spillover(antenna: Antenna, flight: SteadyFlight) -> tuple[float, float]:
+    """The shares of the V and H ports' power that miss the Earth, from the middle altitude."""
+    dense = steady_beam_grid(antenna.mount, antenna.width_deg, flight, order=6)
+    weights = _resample(antenna, flight, dense, dense, np.array([np.mean(flight.limb_span)]), 1)
+    on_disk = 2 * weights.values[0].sum(axis=(0, 1, 2, 3)).mean(axis=0)
+    v, h = np.maximum(1 - on_disk[:2, -1] / antenna.sphere_response[:2, -1], 0)
+    return float(v), float(h)
+
+
+def _resample(
+    antenna: Antenna,
+    flight: SteadyFlight,
+    grid: DiskGrid,
+    dense: DiskGrid,
+    limb_sines: Array,
+    scan_count: int,
 ) -> Weights:
     """Integrate G·R, on the `dense` rays, against the function by which each node of `grid` interpolates."""
     spoke_basis, ring_basis = grid.bases(dense)
-    frames = antenna.mount.despun_frame(CircleAxis(scan_count).nodes)
+    frames = antenna.mount.despun_frame(CircleAxis(scan_count).nodes, flight.attitude_rad)
     values = np.empty((4, *grid.shape, limb_sines.size, scan_count, TILTS_RAD.size, 4, len(antenna.cases)))
     for limb, limb_sine in enumerate(limb_sines):
         rays = direction(np.arcsin(dense.look_sine(limb_sine)), dense.spokes.nodes[:, None])
@@ -49,4 +72,4 @@ def resample(
                 on_nodes = spoke_basis.T @ np.einsum("ij...,jk...->ki...", gain, rotation) @ ring_basis
                 on_iquv = to_iquv(on_nodes) * np.array([0.5, 0.5, 1, 1])[:, None, None, None]
                 values[:, :, :, limb, scan, tilt, :, case] = on_iquv.transpose(0, 2, 3, 1)
-    return Weights(grid, limb_sines, values, antenna.sphere_response)
+    return Weights(grid, limb_sines, values)

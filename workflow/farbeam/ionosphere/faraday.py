@@ -9,11 +9,12 @@ import numpy as np
 from scipy import constants
 
 from farbeam.geometry import earth
-from farbeam.geometry.pointing import Rays
+from farbeam.geometry.rays import Rays
 from farbeam.ionosphere import igrf
 from farbeam.numerics.arrays import Array, dot
 
 MIDPOINT_FIELD_HEIGHT_KM = 400.0
+_STRONGEST_FIELD_T = 5.5e-5
 _SLAB_EDGES_KM = np.arange(60.0, 2400.0, 20.0)
 
 MagneticField = Callable[[Array, float, Array, Array], Array]
@@ -55,6 +56,19 @@ class Faraday:
     method: str = "midpoint"
     shell_height_km: float = 400.0
     field_t: MagneticField = igrf.field_t
+
+    @property
+    def smooth(self) -> bool:
+        """Whether the angle has no kinks, as maps of the content give it."""
+        return not hasattr(self.ionosphere, "maps")
+
+    @property
+    def most_angle_deg(self) -> float:
+        """About the largest angle toward nadir, anywhere and at any time."""
+        most_tecu = getattr(
+            self.ionosphere, "most_tecu", lambda: getattr(self.ionosphere, "content_tecu", 130)
+        )()
+        return rotation_deg_per_tesla_tecu(self.frequency_ghz) * _STRONGEST_FIELD_T * most_tecu
 
     def angle_deg(self, rays: Rays) -> Array:
         if self.ionosphere == UniformIonosphere(0.0):

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from farbeam.integrate.disk import faraday_grid, is_steep
+from farbeam.integrate.disk import faraday_grid
 from farbeam.numerics.arrays import blocks
 from farbeam.pipeline.jobs import Jobs
-from farbeam.study.antenna import AntennaSettings
+from farbeam.study.method import scenario_method, training_method
 from farbeam.study.model import Study
 from farbeam.study.patterns import ReflectorPattern
-from farbeam.study.platform import Flight, Pointing
+from farbeam.study.platform import Pointing
 
 # What one job may hold in memory, in bytes, and what a sample takes of it for each beam and case.
 _CHUNK_BUDGET = 400e6
@@ -23,9 +23,7 @@ class Chain:
         self._jobs, self._study, self._root = jobs, study, root
         instrument = self._instrument = study.instrument
         self._survey = study.survey()
-        altitude_span_km = self._survey.altitude_span_km()
-        mounts = [beam.mount(instrument.attitude) for beam in instrument.beams.values()]
-        self._steep = any(is_steep(mount, altitude_span_km, bool(instrument.spin_rpm)) for mount in mounts)
+        self._radiometer = study.radiometer()
         self.patterns = {name: self._pattern(name) for name in instrument.beams}
         self.temperatures = {name: self._temperatures(name) for name in study.scenarios}
 
@@ -42,15 +40,21 @@ class Chain:
         ]
 
     def apc(self) -> str:
-        scene = "textured" if self._steep else "smooth"
-        settings = self._radiometer(scene) | {
+        settings = {
+            "radiometer": self._radiometer,
+            "survey": self._survey,
+            "normalise": self._study.normalise,
             "permittivity": self._study.surface.permittivity,
             "apc_sst_range_c": self._study.corrections.apc_sst_range_c,
             "apc_seed": self._study.corrections.apc_seed,
         }
         outputs = {"main": "apc/apc.nc", "table": "tables/apc.csv"}
         return self._add(
-            "apc", outputs, settings, patterns=list(self.patterns.values()), weights=self.weights(scene)
+            "apc",
+            outputs,
+            settings,
+            patterns=list(self.patterns.values()),
+            weights=self.weights(training_method(self._radiometer)),
         )
 
     def corrections(self, **matrices: list[str]) -> list[str]:
@@ -87,15 +91,23 @@ class Chain:
             name: "file" if beam.pattern.model == "file" else f"modelled: {beam.pattern.model}"
             for name, beam in self._instrument.beams.items()
         }
-        settings = self._antennas(list(self.patterns)) | {"pattern_cases": ["general"], "origins": origins}
+        settings = {
+            "radiometer": self._radiometer.model_copy(update={"pattern_cases": ["general"]}),
+            "origins": origins,
+        }
         return self._add("merit", "tables/patterns.csv", settings, patterns=list(self.patterns.values()))
 
-    def weights(self, scene: str) -> list[str]:
+    def weights(self, method: str) -> list[str]:
         return [
             self._add(
                 "weights",
-                f"weights/{scene}/{name}.nc",
-                self._antennas([name]) | {"scene": scene},
+                f"weights/{method}/{name}.nc",
+                {
+                    "radiometer": self._radiometer.model_copy(
+                        update={"beams": {name: self._radiometer.beams[name]}}
+                    ),
+                    "method": method,
+                },
                 patterns=[path],
             )
             for name, path in self.patterns.items()
@@ -117,19 +129,17 @@ class Chain:
 
     def _temperatures(self, name: str) -> str:
         study = self._study
-        rotation, surface, fast = study.rotation(name), study.surface_of(name), study.integrator == "fast"
-        few_nodes_serve = rotation.ionosphere.smooth and not self._steep
-        scene = (
-            "coast" if surface.land else "smooth" if few_nodes_serve and not surface.gridded else "textured"
-        )
-        nodes = fast and few_nodes_serve and rotation.ionosphere.model != "none"
-        angles = {"rotation": rotation, "nodes": nodes}
-        settings = self._radiometer(scene) | {
-            "surface": surface,
+        rotation, method = study.rotation(name), scenario_method(study, name, self._radiometer)
+        nodes = method == "shared_nodes" and rotation.ionosphere.model != "none"
+        angles = {"rotation": rotation, "nodes": nodes, "beams": self._flight(name)["beams"]}
+        settings = {
+            "radiometer": self._radiometer,
+            "scene": study.scene_of(name),
             "rotation": rotation,
             "integrator": study.integrator,
         }
-        shared = {"patterns": list(self.patterns.values()), "weights": self.weights(scene) if fast else []}
+        weights = [] if method == "direct" else self.weights(method)
+        shared = {"patterns": list(self.patterns.values()), "weights": weights}
         chunks = []
         for index, samples in enumerate(blocks(study.timeline(name).count, self._chunk_samples())):
             file = f"{name}/{index:05d}.nc"
@@ -152,23 +162,9 @@ class Chain:
 
     def _flight(self, scenario: str) -> dict[str, Any]:
         return self._timeline(scenario) | {
-            "flight": Flight(orbit=self._instrument.orbit, spin_rpm=self._instrument.spin_rpm),
-            "attitude": self._instrument.attitude,
+            "flight": self._study.flight(),
             "beams": self._beams(list(self._instrument.beams), Pointing),
         }
-
-    def _antennas(self, names: list[str]) -> dict[str, Any]:
-        return {
-            "beams": self._beams(names, AntennaSettings),
-            "attitude": self._instrument.attitude,
-            "pattern_cases": self._study.pattern_cases,
-            "frequency_ghz": self._instrument.frequency_ghz,
-            "spins": bool(self._instrument.spin_rpm),
-            "survey": self._survey,
-        }
-
-    def _radiometer(self, scene: str) -> dict[str, Any]:
-        return self._antennas(list(self.patterns)) | {"scene": scene, "normalise": self._study.normalise}
 
     def _beams(self, names: list[str], part: type[Pointing]) -> dict[str, Any]:
         return {

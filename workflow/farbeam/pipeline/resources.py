@@ -29,7 +29,9 @@ def expected_s(job: PlannedJob, jobs: Jobs) -> float:
     seconds = _START_S + _FIXED_S.get(job.stage, 0.0)
     record = job.record
     if job.stage in _READING_S:
-        footprints = record["timeline"]["count"] * len(record["beams"]) * len(record["pattern_cases"])
+        footprints = (
+            record["timeline"]["count"] * len(record["beams"]) * len(record["radiometer"]["pattern_cases"])
+        )
         return seconds + footprints * _READING_S[job.stage]
     if job.stage not in ("faraday", "footprints"):
         return seconds
@@ -39,7 +41,7 @@ def expected_s(job: PlannedJob, jobs: Jobs) -> float:
         days = samples * min(record["timeline"]["step_s"], 7200) / 86400
         seconds += days * _IRI_DAY_S * (rotation["ionosphere"]["model"] == "iri")
         return seconds + samples * _NODE_ANGLES_S * slowing * job.settings["nodes"]
-    kind = "direct" if record["integrator"] == "direct" else record["scene"]
+    kind = "direct" if record["integrator"] == "direct" else "smooth"
     on_every_ray = not jobs.by_path[job.inputs["faraday"][0]].settings["nodes"]
     return seconds + samples * len(record["beams"]) * _FOOTPRINT_S[kind] * (slowing if on_every_ray else 1)
 

@@ -29,7 +29,7 @@ _OUTPUTS = {
     "orbit": "orbit/{scenario}/{chunk}.nc",
     "faraday": "faraday/{scenario}/{chunk}.nc",
     "pattern": "patterns/{beam}.nc",
-    "weights": "weights/{scene}/{beam}.nc",
+    "weights": "weights/{method}/{beam}.nc",
     "footprints": "footprints/{scenario}/{chunk}.nc",
     "merge": "antenna_temperature/{scenario}.nc",
     "statistics": "statistics/{scenario}.nc",

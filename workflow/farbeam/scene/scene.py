@@ -20,7 +20,7 @@ from farbeam.scene.ground import Ground, Patch, Upwelling, at_azimuth, four_stok
 from farbeam.scene.place import Place, Selection
 
 if TYPE_CHECKING:
-    from farbeam.geometry.pointing import Rays
+    from farbeam.geometry.rays import Rays
     from farbeam.ionosphere.faraday import Faraday
 
 Sky = Any

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from farbeam.geometry.pointing import Rays
+from farbeam.geometry.rays import Rays
 from farbeam.numerics.arrays import Array, Real
 from farbeam.scene.fresnel import ZERO_CELSIUS_K as ZERO_CELSIUS_K
 from farbeam.scene.fresnel import flat_surface_tb_k as flat_surface_tb_k

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from farbeam.correction.apc import in_smap_convention, train
-from farbeam.pipeline.instrument import radiometer_of
+from farbeam.pipeline.instrument import channels_of
 from farbeam.pipeline.job import Job
 from farbeam.scene.permittivity import MODELS
 from farbeam.storage.tables import write_table
@@ -23,9 +23,8 @@ _CONVENTIONS = {
 def run(job: Job) -> None:
     permittivity = MODELS[job.settings["permittivity"]].permittivity
     orbit = job.setting("survey", OrbitEnvelope).track()
-    fits = train(
-        radiometer_of(job), orbit, permittivity, job.settings["apc_sst_range_c"], job.settings["apc_seed"]
-    )
+    channels = channels_of(job, job.settings["normalise"] == "sphere")
+    fits = train(channels, orbit, permittivity, job.settings["apc_sst_range_c"], job.settings["apc_seed"])
     matrix, residual_k, condition = (
         np.array([[getattr(fit, name) for fit in beam] for beam in fits])
         for name in ("matrix", "residual_k", "condition")
@@ -40,7 +39,7 @@ def run(job: Job) -> None:
         coords=dict(
             zip(
                 _DIMS,
-                (list(job.settings["beams"]), job.settings["pattern_cases"], _STOKES, _STOKES),
+                ([each.name for each in channels], list(channels[0].antenna.cases), _STOKES, _STOKES),
                 strict=True,
             )
         ),

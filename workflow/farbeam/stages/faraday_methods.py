@@ -8,7 +8,7 @@ import xarray as xr
 from farbeam.geometry.pointing import boresights
 from farbeam.pipeline.job import Job
 from farbeam.study.faraday import FaradaySettings
-from farbeam.study.platform import Attitude, Flight, Pointing
+from farbeam.study.platform import Flight, Pointing
 from farbeam.study.sampling import Timeline
 
 _METHODS = ["path", "midpoint", "shell"]
@@ -19,7 +19,7 @@ def run(job: Job) -> None:
     timeline = job.setting("timeline", Timeline)
     track = job.setting("flight", Flight).track(timeline, np.arange(min(timeline.count, _MAX_SAMPLES)))
     beams = job.setting("beams", dict[str, Pointing])
-    mounts = [beam.mount(job.setting("attitude", Attitude)) for beam in beams.values()]
+    mounts = [beam.mount() for beam in beams.values()]
     faraday = job.setting("rotation", FaradaySettings).build(track.time)
     angles_deg = np.empty((len(_METHODS), len(track), len(mounts)))
     for block in track.time_blocks():

@@ -5,24 +5,26 @@ from dataclasses import asdict
 import pandas as pd
 
 from farbeam.antenna.merit import port_merits
-from farbeam.pipeline.instrument import antennas_of, layout_of
+from farbeam.integrate.weights import spillover
+from farbeam.pipeline.instrument import channels_of
 from farbeam.pipeline.job import Job
 from farbeam.storage.tables import write_table
 
 
 def run(job: Job) -> None:
-    layout = layout_of(job)
     rows = [
         {
-            "beam": name,
+            "beam": channel.name,
             "port": port,
-            "origin": job.settings["origins"][name],
+            "origin": job.settings["origins"][channel.name],
             **asdict(merit),
-            "spillover": spillover,
+            "spillover": share,
         }
-        for name, antenna in zip(job.settings["beams"], antennas_of(job), strict=True)
-        for (port, merit), spillover in zip(
-            port_merits(antenna.pattern).items(), layout.spillover(antenna), strict=True
+        for channel in channels_of(job)
+        for (port, merit), share in zip(
+            port_merits(channel.antenna.pattern).items(),
+            spillover(channel.antenna, channel.flight),
+            strict=True,
         )
     ]
     write_table(pd.DataFrame(rows), job.output())

@@ -1,16 +1,14 @@
-"""Stage 3, continued: one beam's pattern resampled into weights on the disk's nodes."""
+"""Stage 3, continued: one beam's pattern, resampled for the fast integrator."""
 
-from farbeam.errors import warn
-from farbeam.pipeline.instrument import antennas_of, layout_of
 from farbeam.pipeline.job import Job
+from farbeam.storage.patterns import read_stored_pattern
 from farbeam.storage.weights import weights_dataset
+from farbeam.study.radiometer import Radiometer
 
 
 def run(job: Job) -> None:
-    (antenna,), (name,) = antennas_of(job), job.settings["beams"]
-    weights = layout_of(job).weights(antenna, job.settings["scene"])
-    if weights is None:
-        warn(f"Beam {name} moves too far over the disk for fast weights, so it is integrated directly.")
-    job.write(
-        weights_dataset(weights, job.settings["pattern_cases"]), "Pattern resampled on the visible disk"
+    radiometer = job.setting("radiometer", Radiometer)
+    (channel,) = radiometer.channels(
+        dict.fromkeys(radiometer.beams, read_stored_pattern(job.path("patterns")))
     )
+    job.write(weights_dataset(channel, job.settings["method"]), "Resampled pattern")

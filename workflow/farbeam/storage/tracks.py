@@ -1,42 +1,51 @@
 """The spacecraft's track as a dataset."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from farbeam.geometry.earth import lat_lon_deg
-from farbeam.geometry.pointing import Rays, Track
+from farbeam.geometry import earth
+from farbeam.geometry.pointing import Mount, boresights, grounded
+from farbeam.geometry.track import Track
 from farbeam.storage import netcdf
 
 
-def track_dataset(track: Track) -> xr.Dataset:
-    lat_deg, lon_deg = lat_lon_deg(-track.down)
+def track_dataset(track: Track, mounts: Mapping[str, Mount]) -> xr.Dataset:
+    """The track exactly, and each boresight's place to a metre; that is NaN where it misses the Earth."""
+    aimed = boresights(track, list(mounts.values()))
+    rays = grounded(track, aimed)
+    places = zip(("lat", "lon", "incidence"), (*rays.ground_lat_lon_deg, rays.incidence_deg), strict=True)
     return xr.Dataset(
         {
-            "sc_lat": ("time", lat_deg),
-            "sc_lon": ("time", lon_deg),
-            "sc_alt": ("time", track.altitude_km),
-            "scan_angle": ("time", np.degrees(track.scan_rad)),
-            "ascending": ("time", track.forward[2] > 0),
             "position": (("xyz", "time"), track.position_km),
             "forward": (("xyz", "time"), track.forward),
-            "down": (("xyz", "time"), track.down),
+            "scan_angle": ("time", np.degrees(track.scan_rad)),
+            "attitude": (("attitude_axis", "time"), np.degrees(track.attitude_rad)),
+        }
+        | {
+            name: (("beam", "time"), np.where(aimed.on_earth, values, np.nan).T.astype(np.float32))
+            for name, values in places
         },
-        coords={"time": track.time, "xyz": list("xyz")},
+        coords={
+            "time": track.time,
+            "xyz": list("xyz"),
+            "attitude_axis": ["roll", "pitch", "yaw"],
+            "beam": list(mounts),
+        },
     )
 
 
-def read_track(path: Path) -> tuple[Track, xr.Dataset]:
-    """The track, and the whole file that holds it."""
+def read_track(path: Path) -> Track:
     orbit = netcdf.read(path)
-    vectors = (orbit[name].values for name in ("position", "sc_alt", "forward", "down"))
-    position_km, altitude_km, forward, down = vectors
-    time = orbit["time"].values.astype("datetime64[us]")
-    return Track(time, position_km, altitude_km, forward, down, np.radians(orbit["scan_angle"].values)), orbit
-
-
-def stored_boresights(track: Track, orbit: xr.Dataset, samples: slice = slice(None)) -> Rays:
-    """One ray for each beam, from what `read_track` returns."""
-    along_z = orbit["beam_frame"].sel(axis="z").transpose("xyz", "time", "beam")
-    return track[samples].rays(along_z.values[:, samples])
+    position_km = orbit["position"].values
+    return Track(
+        orbit["time"].values.astype("datetime64[us]"),
+        position_km,
+        earth.height_km(position_km),
+        orbit["forward"].values,
+        -earth.vertical_through(position_km),
+        np.radians(orbit["scan_angle"].values),
+        np.radians(orbit["attitude"].values),
+    )

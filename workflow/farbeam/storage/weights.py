@@ -1,44 +1,82 @@
-"""A beam's weights as a dataset."""
+"""A beam's resampled pattern as a dataset."""
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
+from farbeam.integrate.channel import Channel, Method
 from farbeam.integrate.disk import DiskGrid
+from farbeam.integrate.pattern_layers import PatternLayer
 from farbeam.integrate.weights import Weights
 from farbeam.numerics.interpolation import CircleAxis, PanelAxis
 from farbeam.storage import netcdf
 
 _DIMS = ("stokes_in", "spoke", "ring", "limb_sine", "scan_step", "tilt", "stokes_out", "pattern_case")
+_LAYER_KEYS = ("step", "radius_deg", "spacing_deg", "band", "merged")
 
 
-def weights_dataset(weights: Weights | None, cases: list[str]) -> xr.Dataset:
-    """Without weights the dataset holds only the cases, and the beam is integrated directly."""
-    if weights is None:
-        return xr.Dataset(coords={"pattern_case": cases})
-    return xr.Dataset(
-        {"weights": (_DIMS, weights.values), "sphere_response": (_DIMS[-2:], weights.sphere_response)},
+def weights_dataset(channel: Channel, method: Method) -> xr.Dataset:
+    antenna = channel.antenna
+    dataset = xr.Dataset(
+        {"sphere_response": (_DIMS[-2:], antenna.sphere_response)},
         coords={
             "stokes_in": ["I", "Q", "T3", "T4"],
             "stokes_out": ["Tv", "Th", "T3", "T4"],
-            "pattern_case": cases,
-            "limb_sine": weights.limb_sines,
-            "spoke": _axis_variable("spoke", weights.grid.spokes),
-            "ring": _axis_variable("ring", weights.grid.rings),
+            "pattern_case": list(antenna.cases),
+            "beam": [channel.name],
+        },
+    )
+    if method == "shared_nodes":
+        weights = channel.weights
+        return dataset.assign(weights=(_DIMS, weights.values)).assign_coords(
+            limb_sine=weights.limb_sines,
+            spoke=_axis_variable("spoke", weights.grid.spokes),
+            ring=_axis_variable("ring", weights.grid.rings),
+        )
+    layers = channel.layers
+    cells = np.concatenate([each.table.reshape(len(antenna.cases), -1, 4, 4) for each in layers], axis=1)
+    return dataset.assign(
+        layer_weights=(("pattern_case", "layer_cell", "stokes_in", "stokes_out"), cells),
+        layer_size=("layer", np.array([each.table.shape[1] for each in layers], dtype="int32")),
+        **{
+            f"layer_{key}": ("layer", np.array([getattr(each, key) for each in layers]))
+            for key in _LAYER_KEYS
         },
     )
 
 
-def read_weights(path: Path) -> Weights | None:
-    dataset = netcdf.read(path)
-    if "weights" not in dataset:
-        return None
+def load_weights(channels: list[Channel], paths: list[Path]) -> None:
+    """Give each channel what was resampled for the beam of its name."""
+    by_name = {channel.name: channel for channel in channels}
+    for path in paths:
+        dataset = netcdf.read(path)
+        channel = by_name[str(dataset["beam"].item())]
+        dataset = dataset.sel(pattern_case=list(channel.antenna.cases))
+        channel.stored_sphere_response = dataset["sphere_response"].values
+        if "weights" in dataset:
+            channel.stored_weights = _weights(dataset)
+        else:
+            channel.stored_layers = _layers(dataset)
+
+
+def _weights(dataset: xr.Dataset) -> Weights:
     spoke = dataset["spoke"]
     spokes = _panel_axis(spoke) if "panel_edges" in spoke.attrs else CircleAxis(spoke.size)
     grid = DiskGrid(spokes, _panel_axis(dataset["ring"]))
-    return Weights(
-        grid, dataset["limb_sine"].values, dataset["weights"].values, dataset["sphere_response"].values
-    )
+    return Weights(grid, dataset["limb_sine"].values, np.ascontiguousarray(dataset["weights"].values))
+
+
+def _layers(dataset: xr.Dataset) -> list[PatternLayer]:
+    sizes = dataset["layer_size"].values
+    tables = np.split(dataset["layer_weights"].values, np.cumsum(sizes**2)[:-1], axis=1)
+    return [
+        PatternLayer(
+            np.ascontiguousarray(table, dtype=np.float32).reshape(-1, size, size, 16),
+            *(dataset[f"layer_{key}"].values.tolist()[index] for key in _LAYER_KEYS),
+        )
+        for index, (table, size) in enumerate(zip(tables, sizes, strict=True))
+    ]
 
 
 def _axis_variable(name: str, axis: PanelAxis | CircleAxis) -> xr.Variable:

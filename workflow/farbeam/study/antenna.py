@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from farbeam.antenna.front_end import FrontEnd
-from farbeam.study.platform import Attitude, Pointing
+from farbeam.study.platform import Pointing
 
 if TYPE_CHECKING:
     from farbeam.antenna.antenna import Antenna
@@ -76,12 +76,12 @@ class AntennaSettings(Pointing):
             self.port_phase_deg,
         )
 
-    def antenna(self, pattern: "Pattern", attitude: Attitude, cases: list[str]) -> "Antenna":
+    def antenna(self, pattern: "Pattern", cases: list[str]) -> "Antenna":
         from farbeam.antenna.antenna import Antenna
 
         return Antenna(
             pattern,
-            self.mount(attitude),
+            self.mount(),
             tuple(cases),
             self.clocking_deg,
             self.leak("v"),

@@ -58,7 +58,8 @@ def _check(study: Study, done: set[str]) -> None:
             if first_time(surface, instrument.frequency_ghz):
                 surface.build(instrument.frequency_ghz)
     with _blaming("instrument.orbit"):
-        altitude_span_km = study.survey().altitude_span_km()
+        flight = study.steady_flight()
+    altitude_span_km = flight.altitude_span_km
     uses_shell = study.method_scenarios() or any(
         study.rotation(name).method == "shell" for name in study.scenarios
     )
@@ -68,13 +69,11 @@ def _check(study: Study, done: set[str]) -> None:
         )
     for name, beam in instrument.beams.items():
         with _blaming(f"instrument.beams.{name}.look_deg"):
-            mount = beam.mount(instrument.attitude)
-            _check_incidence(
-                steepest_incidence_deg(mount, altitude_span_km, bool(instrument.spin_rpm)), beam.look_deg
-            )
-            if mount.local_frame(np.linspace(0, 2 * np.pi * bool(instrument.spin_rpm), 720))[
-                2, 2
-            ].max() > np.cos(0.01):
+            mount = beam.mount()
+            _check_incidence(steepest_incidence_deg(mount, flight), beam.look_deg)
+            if mount.local_frame(
+                np.linspace(0, 2 * np.pi * bool(instrument.spin_rpm), 720), flight.attitude_rad
+            )[2, 2].max() > np.cos(0.01):
                 raise FarbeamError(
                     "with these attitude offsets the beam points at nadir, where v and h are undefined"
                 )

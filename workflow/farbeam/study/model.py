@@ -1,9 +1,11 @@
 """The study file's keys. docs/study.md is generated from these classes."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from farbeam.geometry.track import SteadyFlight
 from farbeam.study.antenna import AntennaSettings
 from farbeam.study.base import Settings
 from farbeam.study.corrections import Corrections
@@ -11,8 +13,9 @@ from farbeam.study.faraday import FaradayMethod, FaradaySettings, needs_profile
 from farbeam.study.ionospheres import IonosphereModel
 from farbeam.study.orbits import OrbitModel
 from farbeam.study.patterns import PatternModel
-from farbeam.study.platform import Attitude, OrbitEnvelope
+from farbeam.study.platform import Attitude, Flight, OrbitEnvelope
 from farbeam.study.presets import PRESETS
+from farbeam.study.radiometer import Radiometer
 from farbeam.study.sampling import MAX_SAMPLES, Sampling, Timeline
 from farbeam.study.scene import SceneSettings
 from farbeam.study.surface import SurfaceSettings
@@ -174,6 +177,26 @@ class Study(Settings):
 
     def survey(self) -> OrbitEnvelope:
         return OrbitEnvelope.of(self.instrument.orbit, [self.timeline(name) for name in self.scenarios])
+
+    def flight(self) -> Flight:
+        instrument = self.instrument
+        return Flight(orbit=instrument.orbit, spin_rpm=instrument.spin_rpm, attitude=instrument.attitude)
+
+    def steady_flight(self) -> SteadyFlight:
+        instrument = self.instrument
+        span_km = self.survey().altitude_span_km()
+        return SteadyFlight(span_km, bool(instrument.spin_rpm), instrument.attitude.angles_deg)
+
+    def radiometer(self, names: Iterable[str] | None = None) -> Radiometer:
+        """Of all beams, or of those named."""
+        keys = set(AntennaSettings.model_fields)
+        beams = self.instrument.beams
+        return Radiometer(
+            beams={name: AntennaSettings(**beams[name].model_dump(include=keys)) for name in names or beams},
+            pattern_cases=list[str](self.pattern_cases),
+            frequency_ghz=self.instrument.frequency_ghz,
+            flight=self.steady_flight(),
+        )
 
     def mapped_scenarios(self) -> list[str]:
         """Those that last a day or more."""

@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from farbeam.errors import FarbeamError
-from farbeam.geometry.pointing import Mount, Track
+from farbeam.geometry.pointing import Mount
+from farbeam.geometry.track import Track
 from farbeam.numerics.arrays import Array
 from farbeam.study.base import Settings
 from farbeam.study.orbits import ALTITUDE_LIMITS_KM, OrbitModel, SunSynchronous
@@ -26,6 +27,10 @@ class Attitude(Settings):
     yaw_deg: float = Field(0.0, ge=-180, le=180)
     """Positive turns the nose to the right."""
 
+    @property
+    def angles_deg(self) -> tuple[float, float, float]:
+        return self.roll_deg, self.pitch_deg, self.yaw_deg
+
 
 class Pointing(Settings):
     look_deg: float = Field(ge=1, lt=90)
@@ -33,20 +38,20 @@ class Pointing(Settings):
     azimuth_deg: float = Field(90.0, ge=-360, le=360)
     """Clockwise from the flight direction, seen from above. For a spinning beam, at the start."""
 
-    def mount(self, attitude: Attitude) -> Mount:
-        return Mount(
-            self.look_deg, self.azimuth_deg, (attitude.roll_deg, attitude.pitch_deg, attitude.yaw_deg)
-        )
+    def mount(self) -> Mount:
+        return Mount(self.look_deg, self.azimuth_deg)
 
 
 class Flight(Settings):
     orbit: OrbitModel
     spin_rpm: float
+    attitude: Attitude = Attitude()
 
     def track(self, timeline: Timeline, indices: Array) -> Track:
         time = timeline.times(indices)
         turns = (self.spin_rpm / 60 * timeline.step_s * indices) % 1
-        return Track.from_state(time, *self.orbit.build(*timeline.span)(time), 2 * np.pi * turns)
+        state = self.orbit.build(*timeline.span)(time)
+        return Track.from_state(time, *state, 2 * np.pi * turns, np.radians(self.attitude.angles_deg))
 
 
 class OrbitEnvelope(Settings):

@@ -37,6 +37,11 @@ class SceneSettings(Settings):
     normalise: Literal["disk", "sphere"] = "disk"
     terms: bool = False
 
+    @property
+    def flat(self) -> bool:
+        """What the scene's own `flat` will say, with no map read."""
+        return not (self.surface.gridded or self.surface.land)
+
     def build(self, faraday: "Faraday", start: np.datetime64, end: np.datetime64) -> "Scene":
         from farbeam.scene.covers.sea import Sea
         from farbeam.scene.covers.smooth import SmoothCover

@@ -1,43 +1,33 @@
-"""The fast integrator: the scene on a few nodes, times each beam's weights."""
+"""The fast integrator for a flat, uniform sea: the scene on a few nodes, times each beam's weights."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from farbeam.antenna.antenna import Footprints
 from farbeam.errors import FarbeamError
-from farbeam.geometry.pointing import Mount, Track
-from farbeam.integrate.disk import DiskGrid
+from farbeam.geometry.pointing import Mount
+from farbeam.geometry.track import Track
+from farbeam.integrate.disk import faraday_grid
+from farbeam.integrate.sums import TOTAL, DiskSums
 from farbeam.integrate.weights import TILTS_RAD, Weights
-from farbeam.ionosphere.faraday import Faraday
 from farbeam.numerics.arrays import Array, blocks
 from farbeam.numerics.interpolation import CircleAxis, lagrange_basis
-from farbeam.scene.surface import Surface
+from farbeam.scene.scene import Scene
 
 # Small enough for the processor's cache, yet with enough samples to share each pass over the weights.
 _NODES_PER_BLOCK = 30_000
 _FEWEST_SAMPLES = 5
 
 
-def node_angles_deg(track: Track, grid: DiskGrid, faraday: Faraday) -> Array:
-    """The Faraday angle on (time, spoke, ring). Single precision keeps it to a microdegree."""
-    angles_deg = np.empty((len(track), *grid.shape), dtype=np.float32)
-    for block in blocks(len(track), _NODES_PER_BLOCK // grid.size):
-        angles_deg[block] = faraday.angle_deg(grid.cast(track[block]).rays).reshape(-1, *grid.shape)
-    return angles_deg
-
-
-def integrate_fast(
+def integrate_on_shared_nodes(
     track: Track,
     beams: Sequence[tuple[Mount, Weights]],
-    surface: Surface,
-    faraday: Faraday | tuple[DiskGrid, Array],
-    whole_sphere: bool = False,
-) -> list[Footprints]:
-    """Footprints of beams whose weights share one grid.
-
-    `faraday` is a grid with its `node_angles_deg`, or the model itself where it is too rough for those.
-    """
+    scene: Scene,
+    frequency_ghz: float,
+    angles_deg: Array | None,
+    terms: bool = False,
+) -> list[DiskSums]:
+    """For beams of one frequency. `angles_deg` are its `node_angles_deg`, or None for no ionosphere."""
     grid, limb_sines = beams[0][1].grid, beams[0][1].limb_sines
     values = np.stack([weights.values for _, weights in beams], axis=-1)
     tilts_rad = np.stack([mount.boresight_tilt_rad(track) for mount, _ in beams], axis=1)
@@ -45,25 +35,21 @@ def integrate_fast(
     # Q and T3 alternate along the rings, as the parts of a complex scene do.
     polarised_weights = np.moveaxis(values[1:3], 0, 2).reshape(grid.shape[0], -1, *values.shape[3:])
     disk_weights = values[0].sum(axis=1, keepdims=True)
-    if not isinstance(faraday, Faraday):
-        spoke_basis, ring_basis = faraday[0].bases(grid)
+    spoke_basis, ring_basis = faraday_grid(frequency_ghz).bases(grid)
     # On (time, integral, antenna Stokes, case, beam).
     integrals = np.zeros((len(track), 4, *values.shape[-3:]))
     for block in blocks(len(track), max(_NODES_PER_BLOCK // grid.size, _FEWEST_SAMPLES)):
         rays, limb_sine, level_h = grid.cast(track[block])
         _require_inside(limb_sine, limb_sines)
-        if isinstance(faraday, Faraday):
-            angle_deg = faraday.angle_deg(rays)
-        else:
-            angle_deg = (spoke_basis @ faraday[1][block] @ ring_basis.T).reshape(rays.time.size, -1)
-        (tv, th, t3, t4), land = surface.emission(rays)
+        tv, th, t3, t4 = sum(scene.terms(rays, frequency_ghz).values(), np.zeros((4, 1, 1)))
         # The tilt is under a milliradian, so two terms of its exponential are exact enough.
         tilt_rad = rays.tilt_rad(level_h)
         unrotated = (tv - th + 1j * t3) * (1 - 2 * tilt_rad**2 + 2j * tilt_rad)
         # With no ionosphere the two are one scene.
-        scenes = (
-            [unrotated * np.exp(-2j * np.radians(angle_deg)), unrotated] if angle_deg.any() else [unrotated]
-        )
+        scenes = [unrotated]
+        if angles_deg is not None:
+            angle_deg = (spoke_basis @ angles_deg[block].astype(float) @ ring_basis.T).reshape(tv.shape)
+            scenes.insert(0, unrotated * np.exp(-2j * np.radians(angle_deg)))
         shares = (
             lagrange_basis(limb_sines, limb_sine),
             CircleAxis(values.shape[4]).basis(track.scan_rad[block]),
@@ -77,15 +63,10 @@ def integrate_fast(
         if t4.any():
             integrals[block, :2] += _weighted_sums([t4], values[3], *shares)
         integrals[block, 2:3] = _weighted_sums([np.full(limb_sine.shape, 2.0)], disk_weights, *shares)
-        if land.any():
-            integrals[block, 3:] = _weighted_sums([2 * land], values[0], *shares)
+    # A flat sea is the scene's only term, and has no land.
     return [
-        Footprints.from_integrals(
-            scene, unrotated, disk, land, weights.sphere_response if whole_sphere else None
-        )
-        for (_, weights), (scene, unrotated, disk, land) in zip(
-            beams, integrals.transpose(4, 1, 2, 3, 0), strict=True
-        )
+        DiskSums.of(scene.term_names if terms else (TOTAL,), beam)
+        for beam in integrals.transpose(4, 1, 2, 3, 0)
     ]
 
 

@@ -1,0 +1,72 @@
+"""A channel, and the one place that chooses how it is integrated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from farbeam.antenna.antenna import Antenna
+from farbeam.geometry.pointing import Mount
+from farbeam.geometry.track import SteadyFlight
+from farbeam.integrate.disk import is_steep
+from farbeam.integrate.pattern_layers import PatternLayer, pattern_layers
+from farbeam.integrate.weights import Weights, shared_weights
+from farbeam.numerics.arrays import Array
+
+Method = Literal["direct", "shared_nodes", "ground_cells"]
+
+# Up to this bound on the rotation, the shared nodes follow it to 2 mK.
+_MOST_SHARED_ANGLE_DEG = 90.0
+
+
+@dataclass(eq=False)
+class Channel:
+    """An antenna at one frequency. It keeps its resampled pattern, so a second use is quick.
+
+    With `whole_sphere` each port is normalised by its power over the sphere, and else over the visible disk.
+    `flight` lets a plain scene use the shared nodes.
+    """
+
+    name: str
+    antenna: Antenna
+    frequency_ghz: float
+    whole_sphere: bool = False
+    flight: SteadyFlight | None = None
+    stored_weights: Weights | None = field(default=None, repr=False)
+    stored_sphere_response: Array | None = field(default=None, repr=False)
+    stored_layers: list[PatternLayer] | None = field(default=None, repr=False)
+
+    @property
+    def sphere_response(self) -> Array:
+        stored = self.stored_sphere_response
+        return self.antenna.sphere_response if stored is None else stored
+
+    @property
+    def weights(self) -> Weights:
+        if self.stored_weights is None:
+            assert self.flight is not None
+            self.stored_weights = shared_weights(self.antenna, self.frequency_ghz, self.flight)
+        return self.stored_weights
+
+    @property
+    def layers(self) -> list[PatternLayer]:
+        if self.stored_layers is None:
+            self.stored_layers = pattern_layers(self.antenna)
+        return self.stored_layers
+
+
+def choose_method(
+    integrator: str,
+    mounts: Sequence[Mount],
+    flight: SteadyFlight | None,
+    *,
+    flat_sea: bool,
+    smooth_ionosphere: bool,
+    most_angle_deg: float,
+) -> Method:
+    """It rests on the study alone, never on the samples at hand, so that chunks cannot change it."""
+    if integrator == "direct":
+        return "direct"
+    plain = flat_sea and smooth_ionosphere and most_angle_deg <= _MOST_SHARED_ANGLE_DEG
+    if plain and flight and not any(is_steep(mount, flight) for mount in mounts):
+        return "shared_nodes"
+    return "ground_cells"

@@ -1,0 +1,70 @@
+"""What each channel sees: the disk by the method that suits it, then the sky, then the receiver."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from farbeam.geometry.track import Track
+from farbeam.integrate import angles
+from farbeam.integrate.channel import Channel, Method, choose_method
+from farbeam.integrate.direct import integrate_direct
+from farbeam.integrate.shared_nodes import integrate_on_shared_nodes
+from farbeam.integrate.sums import DiskSums, Footprints, normalised
+from farbeam.numerics.arrays import Array
+from farbeam.scene.scene import Scene
+
+
+def method_of(track: Track, channels: Sequence[Channel], scene: Scene, integrator: str = "fast") -> Method:
+    flight = channels[0].flight
+    steady = flight and all(channel.flight == flight for channel in channels) and flight.holds(track)
+    lowest_ghz = min(channel.frequency_ghz for channel in channels)
+    return choose_method(
+        integrator,
+        [channel.antenna.mount for channel in channels],
+        flight if steady else None,
+        flat_sea=scene.flat,
+        smooth_ionosphere=scene.faraday.smooth,
+        most_angle_deg=replace(scene.faraday, frequency_ghz=lowest_ghz).most_angle_deg,
+    )
+
+
+def observe(
+    track: Track,
+    channels: Sequence[Channel],
+    scene: Scene,
+    *,
+    integrator: str = "fast",
+    terms: bool = False,
+    threads: int = 1,
+    node_angles_deg: Array | None = None,
+) -> list[Footprints]:
+    """`node_angles_deg`, at the frequency of the scene's ionosphere, save the shared nodes that work."""
+    method = method_of(track, channels, scene, integrator)
+    sums: dict[Channel, DiskSums] = {}
+    for frequency_ghz in dict.fromkeys(channel.frequency_ghz for channel in channels):
+        own = [channel for channel in channels if channel.frequency_ghz == frequency_ghz]
+        faraday = replace(scene.faraday, frequency_ghz=frequency_ghz)
+        if method == "shared_nodes":
+            angles_deg = node_angles_deg if frequency_ghz == scene.faraday.frequency_ghz else None
+            if angles_deg is None and faraday.most_angle_deg:
+                angles_deg = angles.node_angles_deg(track, faraday)
+            beams = [(channel.antenna.mount, channel.weights) for channel in own]
+            found = integrate_on_shared_nodes(track, beams, scene, frequency_ghz, angles_deg, terms)
+        else:
+            found = [
+                integrate_direct(
+                    track,
+                    c.antenna,
+                    scene,
+                    faraday,
+                    terms,
+                    c.flight if c.flight and c.flight.holds(track) else None,
+                )
+                for c in own
+            ]
+        sums |= dict(zip(own, found, strict=True))
+    return [
+        normalised(
+            sums[each], each.sphere_response if each.whole_sphere else None, {}, each.antenna.front_end
+        )
+        for each in channels
+    ]

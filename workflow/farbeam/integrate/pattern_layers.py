@@ -1,0 +1,165 @@
+"""A pattern cut into layers: the main beam as it is, and ever smoother rings of side lobes round it.
+
+Each layer is a table of G in the antenna's own frame, so it serves at any altitude and attitude. The tables
+lie in Lambert's equal-area plane, (u, w) = (x, y) √(2 / (1 + z)), in which smoothing keeps the power.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from farbeam.antenna.antenna import Antenna
+from farbeam.numerics.arrays import Array, blocks
+
+# The part of the disk that a layer serves: the two halves meet between about 60° and 75° of incidence.
+Band = Literal["whole", "steep", "grazing"]
+
+# In half-power widths: the main layer's edge and cells, and those of the ripple that the limb sees.
+_MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.27, 7.0, 0.42
+_WIDEST_MAIN_SPACING_DEG = 2.0
+# The main layer grows until the ring round it holds less than this share of the power.
+_RING_SHARE = 0.025
+_GROWTH = 2.5
+_LAST_EDGE_DEG = 20.0
+_STEEP_BLUR_DEG, _GRAZING_BLUR_DEG = 5.0, 7.0
+_NEGLIGIBLE_SHARE = 1e-7
+_MOST_SAMPLES = 700
+
+
+@dataclass(frozen=True, eq=False)
+class PatternLayer:
+    """`table` holds cubic B-spline coefficients on (case, u, w, 16), with the boresight in its middle.
+
+    The 16 are the scene's I, Q, T3 and T4, each with the antenna's Tv, Th, T3 and T4. It is zero beyond
+    `radius_deg`, and cells `spacing_deg` apart resolve it. `merged` cells along each axis share one scene.
+    """
+
+    table: Array
+    step: float
+    radius_deg: float
+    spacing_deg: float
+    band: Band
+    merged: int = 1
+
+
+@dataclass(frozen=True)
+class _Edge:
+    """A soft circle round the boresight."""
+
+    radius_deg: float
+    softness_deg: float
+
+    def inside(self, theta_deg: Array) -> Array:
+        from scipy.special import ndtr
+
+        return np.asarray(ndtr((self.radius_deg - theta_deg) / self.softness_deg))
+
+
+_NOTHING, _EVERYTHING = _Edge(-1e3, 1.0), _Edge(1e3, 1.0)
+
+
+def pattern_layers(antenna: Antenna) -> list[PatternLayer]:
+    """The main layer comes first. In each band the layers add up to the pattern, less its finest ripples."""
+    width_deg = min(antenna.width_deg, 30.0)
+    beyond = _share_beyond(antenna)
+    edge_deg = _MAIN_EDGE * width_deg
+    while beyond(edge_deg) - beyond(_GROWTH * edge_deg) > _RING_SHARE:
+        edge_deg *= 1.2
+    main = _Edge(edge_deg, 0.25 * width_deg)
+    spacing_deg = min(_MAIN_SPACING * width_deg, _WIDEST_MAIN_SPACING_DEG)
+    layers = [_sharp(antenna, _NOTHING, main, min(width_deg / 8, 1.5), spacing_deg, "whole")]
+
+    def holds_power(inner: _Edge) -> bool:
+        return beyond(inner.radius_deg - 3 * inner.softness_deg) > _NEGLIGIBLE_SHARE
+
+    def rings(inner: _Edge, band: Band, last_blur_deg: float) -> None:
+        while holds_power(inner):
+            if _GROWTH * inner.radius_deg > _LAST_EDGE_DEG:
+                blur_deg = min(0.4 * inner.radius_deg, last_blur_deg)
+                return layers.append(_smoothed(antenna, inner, _EVERYTHING, blur_deg, band))
+            blur_deg = 0.24 * inner.radius_deg
+            outer = _Edge(_GROWTH * inner.radius_deg, 0.6 * blur_deg)
+            layers.append(_smoothed(antenna, inner, outer, blur_deg, band))
+            inner = outer
+        return None
+
+    rings(main, "steep", _STEEP_BLUR_DEG)
+    if holds_power(main):
+        # The limb is a sharp edge, so it sees the ripple of the side lobes that smoothing would take out.
+        rippled = _Edge(max(_RIPPLE_EDGE * width_deg, 1.5 * edge_deg), 0.5 * width_deg)
+        spacing_deg = min(_RIPPLE_SPACING * width_deg, 2 * _WIDEST_MAIN_SPACING_DEG)
+        layers.append(
+            _sharp(antenna, main, rippled, min(width_deg / 5, 2.0), spacing_deg, "grazing", merged=2)
+        )
+        rings(rippled, "grazing", _GRAZING_BLUR_DEG)
+    return layers
+
+
+def _share_beyond(antenna: Antenna) -> Callable[[float], float]:
+    pattern = antenna.pattern
+    ring = (np.abs(pattern.g) ** 2).sum(axis=(0, 2)) * np.sin(np.radians(pattern.theta_deg))
+    within = np.append(0, np.cumsum((ring[1:] + ring[:-1]) * np.diff(pattern.theta_deg)))
+    return lambda theta_deg: float(1 - np.interp(theta_deg, pattern.theta_deg, within) / within[-1])
+
+
+def _sharp(
+    antenna: Antenna,
+    inner: _Edge,
+    outer: _Edge,
+    step_deg: float,
+    spacing_deg: float,
+    band: Band,
+    merged: int = 1,
+) -> PatternLayer:
+    radius_deg = min(outer.radius_deg + 3.3 * outer.softness_deg, antenna.pattern.theta_deg[-1], 180)
+    step = np.radians(step_deg)
+    values = _sampled(antenna, inner, outer, _axis(radius_deg, step))
+    return PatternLayer(_spline(values), step, radius_deg, spacing_deg, band, merged)
+
+
+def _smoothed(antenna: Antenna, inner: _Edge, outer: _Edge, blur_deg: float, band: Band) -> PatternLayer:
+    """By a kernel that leaves polynomials up to the fifth degree as they are."""
+    reach_deg = min(outer.radius_deg + 4 * outer.softness_deg, antenna.pattern.theta_deg[-1])
+    radius_deg = min(min(outer.radius_deg, reach_deg) + 4 * blur_deg, 180)
+    blur, step = np.radians([blur_deg, 0.5 * blur_deg])
+    fine_step = np.radians(
+        max(min(antenna.width_deg / 3, blur_deg / 3), 2 * min(reach_deg, 115) / _MOST_SAMPLES)
+    )
+    fine = _axis(reach_deg, fine_step)
+    squared = ((_axis(radius_deg, step)[:, None] - fine) / blur) ** 2
+    kernel = (
+        (15 - 10 * squared + squared**2) * np.exp(-squared / 2) * fine_step / (8 * blur * np.sqrt(2 * np.pi))
+    )
+    values = kernel @ _sampled(antenna, inner, outer, fine) @ kernel.T
+    return PatternLayer(_spline(values), step, radius_deg, 1.5 * blur_deg, band)
+
+
+def _axis(radius_deg: float, step: float) -> Array:
+    """With room for a cubic's four points."""
+    half = int(2 * np.sin(np.radians(min(radius_deg, 180)) / 2) / step) + 4
+    return np.arange(-half, half + 1) * step
+
+
+def _sampled(antenna: Antenna, inner: _Edge, outer: _Edge, axis: Array) -> Array:
+    """G between two edges, on (case, 16, u, w)."""
+    u, w = (each.ravel() for each in np.meshgrid(axis, axis, indexing="ij"))
+    theta_deg = np.degrees(2 * np.arcsin(np.minimum(np.hypot(u, w) / 2, 1)))
+    share = outer.inside(theta_deg) - inner.inside(theta_deg)
+    used = np.flatnonzero((share > 1e-7) & (theta_deg < 180) & (theta_deg <= antenna.pattern.theta_deg[-1]))
+    values = np.zeros((len(antenna.cases), 4, 4, u.size), dtype=np.float32)
+    for block in blocks(used.size, 20_000):
+        own = used[block]
+        g = antenna.pattern.at(theta_deg[own], np.degrees(np.arctan2(w[own], u[own])))
+        for case, gain in enumerate(antenna.gains(g)):
+            v, h, third, fourth = (gain * share[own]).swapaxes(0, 1)
+            values[case][..., own] = (v + h) / 2, (v - h) / 2, third, fourth
+    return values.reshape(-1, 16, axis.size, axis.size)
+
+
+def _spline(values: Array) -> Array:
+    from scipy.ndimage import spline_filter1d
+
+    coefficients = spline_filter1d(spline_filter1d(values, axis=2), axis=3)
+    return np.ascontiguousarray(np.moveaxis(coefficients, 1, -1), dtype=np.float32)

@@ -1,0 +1,67 @@
+"""What every integrator returns, and the step from there to antenna temperatures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from farbeam.antenna.front_end import COLD_SKY_K, FrontEnd
+from farbeam.numerics.arrays import Array
+
+# The one term of an integrator that was not asked to keep the scene's terms apart.
+TOTAL = "total"
+
+
+@dataclass(frozen=True, eq=False)
+class DiskSums:
+    """One beam's integrals over the visible disk, not yet normalised. Each is on (Stokes, case, time).
+
+    They are the responses to each term of the scene, to the whole scene with no ionosphere, to an
+    unpolarised 1 K, and to the land fraction.
+    """
+
+    terms: dict[str, Array]
+    unrotated: Array
+    disk: Array
+    land: Array
+
+    @classmethod
+    def of(cls, names: tuple[str, ...], stacked: Array) -> "DiskSums":
+        """From one array that holds the named terms, and then the other three."""
+        return cls(dict(zip(names, stacked[:-3], strict=True)), *stacked[-3:])
+
+
+@dataclass(frozen=True, eq=False)
+class Footprints:
+    """What one beam sees. Arrays end in (case, time), and the terms start with [Tv, Th, T3, T4]."""
+
+    terms_k: dict[str, Array]
+    i_faraday_k: Array
+    land_share: Array
+
+    @property
+    def stokes_k(self) -> Array:
+        return np.sum(list(self.terms_k.values()), axis=0)
+
+
+def normalised(
+    sums: DiskSums, sphere: Array | None, sky_terms: dict[str, Array], front_end: FrontEnd
+) -> Footprints:
+    """Divide each port by its power over the disk, or over the `sphere`, where cold sky lies beyond the limb.
+
+    `sphere` is the antenna's `sphere_response`, and `sky_terms` are further integrals to add.
+    """
+    power = sums.disk if sphere is None else sphere[..., None]
+    both_ports = np.sqrt(power[0] * power[1])
+    scale = np.stack([power[0], power[1], both_ports, both_ports])
+    terms = dict(sums.terms)
+    beyond_limb = {} if sphere is None else {"cosmic": COLD_SKY_K * (power - sums.disk)}
+    for name, values in (*beyond_limb.items(), *sky_terms.items()):
+        terms[name] = terms.get(name, 0.0) + values
+    terms_k = {name: front_end.passed(values / scale) for name, values in terms.items()}
+    if front_end.emits:
+        terms_k["reflector"] = np.broadcast_to(front_end.offset_k[:, None, None], sums.disk.shape)
+    return Footprints(
+        terms_k=terms_k,
+        i_faraday_k=front_end.passed((sum(sums.terms.values()) - sums.unrotated) / scale)[:2].sum(axis=0),
+        land_share=np.clip((sums.land / scale)[:2].mean(axis=0), 0, 1),
+    )
