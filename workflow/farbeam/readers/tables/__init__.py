@@ -1,0 +1,1 @@
+"""Tables of named columns, in CSV, NetCDF and HDF5."""

@@ -1,0 +1,180 @@
+"""Tables in text, as programs and spreadsheets save them. They are streamed, so that any length fits."""
+
+import codecs
+import csv
+import gzip
+import io
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from farbeam.numerics.arrays import Array
+from farbeam.readers.tables.cells import decimal_mark, is_missing
+from farbeam.readers.tables.columns import TEXT, Column, match_columns, missing_columns
+from farbeam.readers.text import file_error, is_compressed, read_bytes, read_start, require_file
+
+MAX_BYTES = 2**32
+MAX_LINE_CHARACTERS = 100_000
+MAX_HEADER_LINES = 500
+
+_SEPARATORS = ",;\t| "
+_SAMPLE_ROWS = 200
+_BLOCK_CELLS = 400_000
+_SUMS = ("total", "totals", "sum", "mean", "average")
+
+
+class DelimitedTable:
+    """Finds the header below any title, and gives the cells of the wanted columns."""
+
+    def __init__(self, path: Path, columns: Sequence[Column], variables: Mapping[str, str]) -> None:
+        require_file(path, MAX_BYTES)
+        self.path = path
+        top = list(islice(self._lines(), MAX_HEADER_LINES + _SAMPLE_ROWS))
+        self._first_line, self._separator, self.names = _header(path, top, columns, variables)
+        try:
+            self.matches = match_columns(columns, self.names, variables)
+        except ValueError as error:
+            raise file_error(path, str(error)) from None
+        if lacking := missing_columns(columns, self.matches, self.names):
+            raise file_error(path, lacking)
+        self._places = {name: self.names.index(match.source) for name, match in self.matches.items()}
+        self._width = max(place for place, name in enumerate(self.names) if name) + 1
+        self.units: dict[str, str] = {}
+        sample = list(islice(self._rows(), _SAMPLE_ROWS))
+        if sample and self._is_units_row(sample[0][1]):
+            self._first_line, row = sample.pop(0)
+            self.units = {name: row[place].strip(" ()[]-") for name, place in self._places.items()}
+        self.decimal_mark = decimal_mark(cell for _, row in sample for cell in row)
+
+    def blocks(self) -> Iterator[tuple[Array, dict[str, Sequence[str] | Array]]]:
+        """Line numbers, and each column's cells."""
+        rows = self._rows()
+        while block := list(islice(rows, max(1, _BLOCK_CELLS // len(self.names)))):
+            yield (
+                np.array([number for number, _ in block]),
+                {name: [row[place] for _, row in block] for name, place in self._places.items()},
+            )
+
+    def _is_units_row(self, row: list[str]) -> bool:
+        """Whether the row has words, and no number but the unit 1, where numbers and times belong."""
+        cells = [
+            row[at].strip(" ()[]")
+            for name, at in self._places.items()
+            if self.matches[name].column.unit != TEXT
+        ]
+        words = [cell for cell in cells if not is_missing(cell) and cell != "1"]
+        return bool(words) and not any(word.lstrip("+-.")[:1].isdigit() for word in words)
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        reader = _reader(islice(self._lines(), self._first_line, None), self._separator)
+        try:
+            for row in reader:
+                number = self._first_line + reader.line_num
+                first = row[0].strip() if row else ""
+                if not first[:1].isdigit() and _is_no_data(first, row, self.names):
+                    continue
+                if len(row) < self._width or (
+                    len(row) > len(self.names) and any(map(str.strip, row[len(self.names) :]))
+                ):
+                    raise file_error(
+                        self.path, f"has {len(row)} fields where the header has {self._width}", number
+                    )
+                yield number, row
+        except csv.Error as error:
+            raise file_error(
+                self.path, f"is not valid CSV ({error})", self._first_line + reader.line_num
+            ) from None
+
+    def _lines(self) -> Iterator[str]:
+        start = read_start(self.path, 2**20)
+        try:
+            with io.TextIOWrapper(self._bytes(), _encoding(start), errors="replace") as stream:
+                size = 0
+                while line := stream.readline(MAX_LINE_CHARACTERS):
+                    size += len(line)
+                    if len(line) == MAX_LINE_CHARACTERS:
+                        raise file_error(
+                            self.path, f"has a line over the limit of {MAX_LINE_CHARACTERS:,} characters"
+                        )
+                    if size > MAX_BYTES:
+                        raise file_error(
+                            self.path, f"decompresses to more than the limit of {MAX_BYTES >> 20} MiB"
+                        )
+                    yield line
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise file_error(self.path, f"the gzip data is truncated or damaged ({error})") from None
+        except OSError as error:
+            raise file_error(self.path, f"cannot be read ({error.strerror})") from None
+
+    def _bytes(self) -> IO[bytes]:
+        if not is_compressed(self.path):
+            return self.path.open("rb")
+        with self.path.open("rb") as stream:
+            is_gzip = stream.read(2) == b"\x1f\x8b"
+        return gzip.open(self.path) if is_gzip else io.BytesIO(read_bytes(self.path))  # type: ignore[return-value]
+
+
+def _encoding(start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8-sig"
+
+
+def _reader(lines: Iterator[str], separator: str) -> "csv._reader":
+    if separator == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _header(
+    path: Path, lines: list[str], columns: Sequence[Column], variables: Mapping[str, str]
+) -> tuple[int, str, list[str]]:
+    """The line that names the most columns, counted from 1, with its separator and names."""
+    best: tuple[tuple[int, bool, int], tuple[int, str, list[str]]] | None = None
+    sources = {source.strip().lower() for source in variables.values()}
+    for number, line in enumerate(lines[:MAX_HEADER_LINES], 1):
+        comment = line.lstrip().startswith(("#", "%"))
+        for separator in _SEPARATORS:
+            try:
+                names = [name.strip() for name in next(_reader(iter([line.lstrip("#% ")]), separator), [])]
+            except csv.Error:
+                continue
+            words = [name for name in names[:500] if name[:1].isalpha() or name[:1] in ("_", "/")]
+            known = sum(
+                name.lower() in sources or any(column.unit_in(name) is not None for column in columns)
+                for name in words
+            )
+            # Prose in a comment may name columns too, but it has not as many fields as the row below it.
+            if (comment or separator == " ") and not _fits_next_row(lines[number:], separator, len(names)):
+                known = 0
+            score = (known, not comment, len(words) if separator != " " else 1)
+            if words and (best is None or score > best[0]):
+                best = score, (number, separator, names)
+        if best and best[0][0] >= sum(column.required for column in columns) and best[0][1] and best[0][0]:
+            break
+    if best is None or "\0" in lines[0]:
+        raise file_error(path, "is not a table: it has no line of column names")
+    return best[1]
+
+
+def _fits_next_row(lines: list[str], separator: str, width: int) -> bool:
+    below = next((line for line in lines if line.strip() and not line.lstrip().startswith(("#", "%"))), "")
+    return len(below.split(None if separator == " " else separator)) == width
+
+
+def _is_no_data(first: str, row: list[str], names: list[str]) -> bool:
+    """A comment, a code fence, an empty row, a row of sums, or the header again, as in joined files."""
+    if (first.startswith(("#", "%", "```")) and not is_missing(first)) or first.lower() in _SUMS:
+        return True
+    if first and first != names[0]:
+        return False
+    cells = [cell.strip() for cell in row]
+    return not any(cells) or cells == names
