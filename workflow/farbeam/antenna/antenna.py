@@ -1,0 +1,66 @@
+"""An antenna as the integrators see it: a pattern on a mount, with its errors, in the paper's cases."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from farbeam.antenna.front_end import FrontEnd
+from farbeam.antenna.merit import half_power_width_deg
+from farbeam.antenna.pattern import Pattern, ludwig3_basis
+from farbeam.antenna.stokes import gain_matrix
+from farbeam.geometry.pointing import Mount, clocked
+from farbeam.numerics.arrays import Array, dot
+
+# Sections IV-A to IV-C of the paper. The first two give both ports the H port's pattern.
+CASES: dict[str, Callable[[Array], Array]] = {
+    "ideal": lambda g: np.stack([g[3], 0 * g[3], 0 * g[3], g[3]]),
+    "crosspol": lambda g: g[[3, 2, 2, 3]],
+    "general": lambda g: g,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Antenna:
+    """`leak` is the share of each port's co-polar voltage that is added to its cross-polar one, and
+    `h_leak` is the H port's where it differs. `front_end` acts on the normalised temperatures.
+    """
+
+    pattern: Pattern
+    mount: Mount
+    cases: tuple[str, ...] = ("general",)
+    clocking_deg: float = 0.0
+    leak: complex = 0.0
+    h_leak: complex | None = None
+    front_end: FrontEnd = field(default_factory=FrontEnd)
+
+    @cached_property
+    def width_deg(self) -> float:
+        return half_power_width_deg(self.pattern)
+
+    def view(self, frame: Array, ray: Array, v: Array, h: Array) -> tuple[list[Array], Array]:
+        """G of each case along the rays, and the geometric angle: ε1 = v cos φ + h sin φ.
+
+        `frame` is the beam's, on (component, axis, ...), in the same components as the vectors.
+        """
+        axes = clocked(frame, np.radians(self.clocking_deg)).swapaxes(0, 1)
+        own_ray, own_v, own_h = (np.stack([dot(axis, vector) for axis in axes]) for vector in (ray, v, h))
+        first, _ = ludwig3_basis(own_ray)
+        return self.gains(self.pattern.toward(own_ray)), np.arctan2(dot(first, own_h), dot(first, own_v))
+
+    @cached_property
+    def sphere_response(self) -> Array:
+        """On (Stokes, case): what the antenna gives inside an unpolarised enclosure at 1 K, unnormalised."""
+        g, solid_angle_sr = self.pattern.sphere_samples()
+        total = np.zeros((4, len(self.cases)))
+        for ring, ring_sr in zip(g.swapaxes(0, 1), solid_angle_sr, strict=True):
+            total += np.stack([gain[:, :2].sum(axis=(1, 2)) for gain in self.gains(ring)], axis=1) * ring_sr
+        return total
+
+    def gains(self, g: Array) -> list[Array]:
+        """G of each case, from the pattern's four terms."""
+        h_leak = self.leak if self.h_leak is None else self.h_leak
+        if self.leak or h_leak:
+            g = np.stack([g[0], g[1] + self.leak * g[0], g[2] + h_leak * g[3], g[3]])
+        return [gain_matrix(CASES[case](g)) for case in self.cases]
