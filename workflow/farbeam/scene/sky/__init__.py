@@ -1,0 +1,1 @@
+"""The sky: its sources, and their reflection by the ground."""

@@ -1,0 +1,60 @@
+"""What the sky asks of a source."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from farbeam.geometry.celestial import earth_to_j2000
+from farbeam.numerics.arrays import Array, dot
+
+REFERENCE_GHZ = 1.413
+
+
+class PointSource(NamedTuple):
+    """As an observer sees it, on time. `direction` is Earth-fixed, and `name` is that of its `Source`."""
+
+    name: str
+    direction: Array
+    strength_k_sr: Array
+    """Brightness times solid angle, in each polarisation."""
+    inverse_distance_per_km: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Observer:
+    """Earth-fixed positions on (xyz, time)."""
+
+    time: Array
+    position_km: Array
+
+    @cached_property
+    def to_j2000(self) -> Array:
+        return earth_to_j2000(self.time)
+
+    def toward(self, body_km: Array) -> tuple[Array, Array]:
+        """The direction of a body, and one over its distance."""
+        offset_km = body_km - self.position_km
+        inverse_per_km = 1 / np.sqrt(dot(offset_km, offset_km))
+        return offset_km * inverse_per_km, inverse_per_km
+
+
+@dataclass(frozen=True)
+class Source:
+    """Unpolarised light: a steady map, points, or both. Sources that compare equal share their maps."""
+
+    name: ClassVar[str]
+    """Of its terms, and of the key under `sky` that turns it on. With no such key it comes with any sky."""
+
+    @classmethod
+    def build(cls, settings: Any, start: np.datetime64, end: np.datetime64) -> Self:
+        """From the study's `sky` keys, for these times."""
+        return cls()
+
+    def map_k(self, frequency_ghz: float) -> Array | None:
+        """Brightness above the cosmic background at whole degrees of J2000: 181 from −90°, by 360 from 0°."""
+        return None
+
+    def points(self, observer: Observer, frequency_ghz: float) -> list[PointSource]:
+        return []

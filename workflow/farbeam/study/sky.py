@@ -1,0 +1,58 @@
+"""The galaxy, the Sun and the Moon."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from farbeam.errors import FarbeamError
+from farbeam.study.base import Settings
+
+if TYPE_CHECKING:
+    from farbeam.scene.sky.sky import Sky
+
+
+class SkySettings(Settings):
+    """What shines from the sky, both directly into the antenna and by way of the ground."""
+
+    galaxy: bool = False
+    """The galaxy with three bright radio sources, and the cosmic background that the ground reflects."""
+    sun: bool = False
+    """The Sun, without its bursts."""
+    moon: bool = False
+    """The Moon."""
+    f107: float | None = Field(None, ge=60, le=300)
+    """The F10.7 in sfu from which the Sun's flux follows. By default each day's observed 81-day mean."""
+    sun_flux_sfu: float | None = Field(None, ge=0, le=1e7)
+    """The Sun's flux at the instrument's frequency, in place of that from `f107`. It may be a burst's."""
+
+    @model_validator(mode="after")
+    def _one_flux(self) -> Self:
+        if self.f107 is not None and self.sun_flux_sfu is not None:
+            raise ValueError("give f107 or sun_flux_sfu, not both")
+        return self
+
+    def build(self, start: np.datetime64, end: np.datetime64) -> "Sky | None":
+        if not (self.galaxy or self.sun or self.moon):
+            return None
+        from farbeam.scene.sky.sky import Sky
+        from farbeam.scene.sky.sources import source_types
+
+        chosen = [each for each in source_types() if getattr(self, each.name, True)]
+        return Sky(tuple(each.build(self, start, end) for each in chosen))
+
+    def daily_f107(self, start: np.datetime64, end: np.datetime64) -> Callable[[np.datetime64], float]:
+        from farbeam.readers.tec.solar_flux import read_solar_flux
+
+        if (fixed := self.f107) is not None:
+            return lambda day: fixed
+        table = read_solar_flux()
+        for time in (start, end):
+            if not table.days[0] <= (day := time.astype("datetime64[D]")) <= table.days[-1]:
+                raise FarbeamError(
+                    f"sky.sun: {table.source} covers {table.days[0]} to {table.days[-1]}, but the study "
+                    f"needs the Sun's flux on {day}. Set `sky.f107` or `sky.sun_flux_sfu`"
+                )
+        days = table.days.astype(float)
+        return lambda day: float(np.interp(day.astype(float), days, table.mean_sfu))
