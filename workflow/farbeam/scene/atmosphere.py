@@ -7,7 +7,7 @@ The coefficients are a fit to Remote Sensing Systems' absorption program (Liebe 
 import math
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -41,8 +41,15 @@ class AirColumn(NamedTuple):
     """Of the one layer that emits as the whole column does, upward and downward alike."""
 
 
+class Atmosphere(Protocol):
+    @property
+    def fields(self) -> dict[str, Field]: ...
+
+    def column(self, place: Place) -> AirColumn: ...
+
+
 @dataclass(frozen=True, eq=False)
-class Atmosphere:
+class StandardAtmosphere:
     """Temperature and pressure are those at the surface. By default, vapour follows the temperature."""
 
     temperature_c: Field
@@ -77,9 +84,14 @@ class Atmosphere:
         )
         cloud = cloud_opacity(place.frequency_ghz, self.cloud_temperature_c) * place.read(self.cloud_kg_m2)
         return AirColumn(
-            oxygen + 3.07e-6 * relative**2 * vapour_kg_m2 + cloud,
+            oxygen + vapour_opacity(place.frequency_ghz) * vapour_kg_m2 + cloud,
             262.7 + 4.3 * x + 0.585 * (surface_k - 288.15),
         )
+
+
+def vapour_opacity(frequency_ghz: float) -> float:
+    """Of 1 kg/m²."""
+    return 3.07e-6 * (frequency_ghz / 1.413) ** 2
 
 
 @cache

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from farbeam.geometry.rays import Rays
 from farbeam.numerics.arrays import Array, Real
 from farbeam.scene.covers.base import Radiance, Radiator, View
 from farbeam.scene.place import Place, Selection
@@ -57,20 +58,13 @@ def _share(patch: Patch, cos_incidence: Array, reflects: bool) -> Radiance:
     if np.ndim(patch.fraction) == 0 and patch.fraction == 1:
         return own
 
-    def weighted(values: Array) -> Array:
-        return patch.selection.spread(patch.fraction * values)
+    def weighted(values: Array | None) -> Array | None:
+        return None if values is None else patch.selection.spread(patch.fraction * values)
 
-    reflectivity = None if own.reflectivity is None else weighted(own.reflectivity)
-    return Radiance(
-        {name: weighted(values) for name, values in own.emitted_k.items()},
-        reflectivity,
-        None
-        if own.specular is None
-        else reflectivity
-        if own.specular is own.reflectivity
-        else weighted(own.specular),
-        None if own.harmonics is None else weighted(own.harmonics),
-    )
+    emitted_k = {name: patch.selection.spread(patch.fraction * each) for name, each in own.emitted_k.items()}
+    reflectivity = weighted(own.reflectivity)
+    specular = reflectivity if own.specular is own.reflectivity else weighted(own.specular)
+    return Radiance(emitted_k, reflectivity, specular, weighted(own.harmonics))
 
 
 def _total(parts: list[Array | None]) -> Array | None:
@@ -111,3 +105,13 @@ def four_stokes(values: Array, shape: tuple[int, ...]) -> Array:
     stokes = np.zeros((4, *shape))
     stokes[: len(values)] = values
     return stokes
+
+
+def look_azimuth(rays: Rays) -> tuple[Array, Array]:
+    """Cosine and sine of the direction of each ray at the ground, clockwise from north."""
+    (x, y, z), (up_x, up_y, up_z) = rays.direction, rays.ground_normal
+    north, east = z + rays.cos_incidence * up_z, y * up_x - x * up_y
+    size = np.sqrt(north * north + east * east)
+    # Straight down, or at a pole, any azimuth serves.
+    level = size < 1e-12
+    return (north + level) / (size + level), east / (size + level)

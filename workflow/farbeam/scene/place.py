@@ -70,6 +70,10 @@ class Place:
             self._read[id(source)] = source, values
         return self._read[id(source)][1]
 
+    def with_axes(self, values: Real) -> Array:
+        """The same values with as many axes as the places have, so that others can be put before them."""
+        return np.reshape(values, (1,) * (len(self.shape) - np.ndim(values)) + np.shape(values))
+
     def within(self, selection: Selection) -> "Place":
         if selection.index is None:
             return self

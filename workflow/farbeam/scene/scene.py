@@ -10,17 +10,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from farbeam.geometry.rays import Rays
 from farbeam.numerics.arrays import Array, Real
 from farbeam.numerics.fields import Constant, Field
 from farbeam.scene.atmosphere import Atmosphere, air_mass
+from farbeam.scene.boresight import SeaResponse, at_boresight, sea_response
 from farbeam.scene.covers.base import Cover, Radiance
+from farbeam.scene.covers.brightness_map import BrightnessMap
 from farbeam.scene.covers.sea import Permittivity, Sea
+from farbeam.scene.covers.wind_tables import kinks_deg
 from farbeam.scene.fresnel import ZERO_CELSIUS_K
-from farbeam.scene.ground import Ground, Patch, Upwelling, at_azimuth, four_stokes
+from farbeam.scene.ground import Ground, Patch, Upwelling, at_azimuth, four_stokes, look_azimuth
 from farbeam.scene.place import Place, Selection
 
 if TYPE_CHECKING:
-    from farbeam.geometry.rays import Rays
     from farbeam.ionosphere.faraday import Faraday
 
 Sky = Any
@@ -37,6 +40,8 @@ class Scene:
     sky: Sky | None = None
     background_k: float = 0.0
     """The uniform sky that the ground reflects."""
+    brightness: BrightnessMap | None = None
+    """In place of the sea and the covers, whose fractions then only say where land and ice are."""
 
     @classmethod
     def flat_sea(
@@ -53,7 +58,7 @@ class Scene:
     @property
     def fields(self) -> dict[str, Field]:
         """Every field but the covers' fractions, by the name of its output variable."""
-        parts = (self.sea, *self.covers, *filter(None, [self.atmosphere]))
+        parts = (self.sea, *self.covers, *filter(None, [self.brightness, self.atmosphere]))
         return {name: field for part in parts for name, field in part.fields.items()}
 
     @property
@@ -68,21 +73,28 @@ class Scene:
     def flat(self) -> bool:
         """Whether this is one flat sea everywhere, with nothing on it or above it."""
         uniform = all(isinstance(each, Constant) and np.ndim(each.value) == 0 for each in self._all_fields())
-        return uniform and self.term_names == ("sea",) and self.sky is None
+        return uniform and self.term_names == ("sea",)
+
+    @property
+    def lit(self) -> bool:
+        """Whether anything shines on the ground."""
+        return bool(self.atmosphere or self.sky or self.background_k)
 
     @property
     def term_names(self) -> tuple[str, ...]:
+        modelled = ["sea", *(["wind"] if self.sea.wind else []), *(cover.name for cover in self.covers)]
         return (
-            "sea",
-            *(["wind"] if self.sea.wind else []),
-            *(cover.name for cover in self.covers),
+            *([self.brightness.name] if self.brightness else modelled),
             *(["atmosphere"] if self.atmosphere else []),
             *(["cosmic"] if self.background_k else []),
+            *(self.sky.term_names if self.sky else []),
         )
 
     def incidence_breaks_deg(self) -> tuple[float, ...]:
-        """Where brightness has a kink that matters."""
-        return ()
+        """Where brightness has a kink."""
+        if self.brightness:
+            return tuple(each for each in self.brightness.incidence_deg if 0 < each < 90)
+        return kinks_deg() if self.sea.wind else ()
 
     def ground(
         self, time: Array, lat_deg: Array, lon_deg: Array, frequency_ghz: float, blur_km: float = 0.0
@@ -95,11 +107,13 @@ class Scene:
         for cover in self.covers:
             fraction = fractions[cover.name] = left * place.read(cover.fraction)
             left = left - fraction
-            if np.any(fraction):
+            if np.any(fraction) and not self.brightness:
                 where = Selection.where(fraction, place.shape)
                 patches.append(Patch(where, where.take(fraction), cover.prepare(place.within(where))))
         permittivity, slope_variance = self.sea.permittivity_at(place), self.sea.slope_variance(place)
-        if np.any(left):
+        if self.brightness:
+            patches.append(Patch(Selection(place.shape), 1.0, self.brightness.prepare(place)))
+        elif np.any(left):
             where = Selection.where(left, place.shape)
             radiator = self.sea.prepare(place.within(where), where.take(permittivity))
             patches.insert(0, Patch(where, where.take(left), radiator))
@@ -115,7 +129,7 @@ class Scene:
             tuple(patches),
         )
 
-    def ground_of(self, rays: "Rays", frequency_ghz: float) -> Ground:
+    def ground_of(self, rays: Rays, frequency_ghz: float) -> Ground:
         # Finding the rays' latitudes and longitudes would cost more than a uniform sea's brightness.
         uniform = all(isinstance(field, Constant) for field in self._all_fields())
         nowhere = np.broadcast_to(0.0, rays.cos_incidence.shape)
@@ -124,41 +138,26 @@ class Scene:
 
     def upwelling(self, ground: Ground, cos_incidence: Array) -> Upwelling:
         """A ground on (N,) with incidences on (K, 1) gives (K, N)."""
-        return self._through_air(ground, cos_incidence, ground.radiance(cos_incidence, self._lit))
+        return self.through_air(ground, cos_incidence, ground.radiance(cos_incidence, self.lit))
 
-    def terms(self, rays: "Rays", frequency_ghz: float, ground: Ground | None = None) -> dict[str, Array]:
+    def terms(self, rays: Rays, frequency_ghz: float, ground: Ground | None = None) -> dict[str, Array]:
         """Each of `term_names` on (Stokes, time, ray), at the top of the atmosphere in the ground's basis."""
         ground = ground or self.ground_of(rays, frequency_ghz)
-        return self._terms(rays, ground, self.upwelling(ground, rays.cos_incidence))
+        return self.along(rays, ground, self.upwelling(ground, rays.cos_incidence))
 
-    def at_boresight(self, rays: "Rays", frequency_ghz: float) -> dict[str, Array]:
+    def at_boresight(self, rays: Rays, frequency_ghz: float) -> dict[str, Array]:
         """Brightness at the surface and above the air, and the fields' values, on (time, ray)."""
-        shape, ground = rays.cos_incidence.shape, self.ground_of(rays, frequency_ghz)
-        radiance = ground.radiance(rays.cos_incidence, self._lit)
-        above_k = sum(
-            self._terms(rays, ground, self._through_air(ground, rays.cos_incidence, radiance)).values()
-        )
-        emitted_k = sum(four_stokes(each, shape) for each in radiance.emitted_k.values())
-        if radiance.harmonics is not None:
-            emitted_k += ground.sea_temperature_k * at_azimuth(radiance.harmonics, *look_azimuth(rays))
-        place = ground.place
-        values = {name: place.read(field) for name, field in self.fields.items()}
-        values["sea_data"] = self.sea.sst_c.has_data(
-            place.time, place.lat_deg, place.lon_deg
-        ) & self.sea.sss_psu.has_data(place.time, place.lat_deg, place.lon_deg)
-        for prefix, stokes_k in (("tb", emitted_k), ("tb_toa", above_k)):
-            values |= {f"{prefix}_{name}": each for name, each in zip("vh34", stokes_k, strict=True)}
-        return {name: np.broadcast_to(each, shape).copy() for name, each in values.items()}
+        return at_boresight(self, rays, frequency_ghz)
 
-    @property
-    def _lit(self) -> bool:
-        return bool(self.atmosphere or self.sky or self.background_k)
+    def sea_response(self, rays: Rays, frequency_ghz: float) -> SeaResponse:
+        """How brightness above the air depends on salinity, when all else is known."""
+        return sea_response(self, rays, frequency_ghz)
 
-    def _all_fields(self) -> list[Field]:
-        return [*self.fields.values(), *(cover.fraction for cover in self.covers)]
-
-    def _through_air(self, ground: Ground, cos_incidence: Array, radiance: Radiance) -> Upwelling:
-        terms_k, reflectivity, harmonics = dict(radiance.emitted_k), radiance.reflectivity, radiance.harmonics
+    def through_air(self, ground: Ground, cos_incidence: Array, radiance: Radiance) -> Upwelling:
+        terms_k, harmonics = dict(radiance.emitted_k), radiance.harmonics
+        reflectivity = radiance.reflectivity
+        if reflectivity is None:
+            reflectivity = np.zeros((2, *[1] * max(cos_incidence.ndim, len(ground.place.shape))))
         passed: Real = 1.0
         air_k: Real = 0.0
         if self.atmosphere:
@@ -172,13 +171,14 @@ class Scene:
         return Upwelling(
             terms_k,
             None if harmonics is None else harmonics * (passed * (ground.sea_temperature_k - downwelling_k)),
-            np.asarray(ground.sea_fraction * two_way) if self.sky and np.any(ground.sea_fraction) else None,
+            np.asarray(ground.sea_fraction * two_way) if self.sky and "sea" in terms_k else None,
             two_way * radiance.specular if self.sky and radiance.specular is not None else None,
             passed,
             downwelling_k,
         )
 
-    def _terms(self, rays: "Rays", ground: Ground, upwelling: Upwelling) -> dict[str, Array]:
+    def along(self, rays: Rays, ground: Ground, upwelling: Upwelling) -> dict[str, Array]:
+        """The terms, with what depends on the rays' azimuths: the wind's harmonics and the reflected sky."""
         shape = rays.cos_incidence.shape
         terms_k = {name: four_stokes(each, shape) for name, each in upwelling.isotropic_k.items()}
         if upwelling.harmonics_k is not None:
@@ -187,12 +187,5 @@ class Scene:
             terms_k |= self.sky.reflected_terms(rays, ground, upwelling)
         return {name: terms_k[name] if name in terms_k else np.zeros((4, *shape)) for name in self.term_names}
 
-
-def look_azimuth(rays: "Rays") -> tuple[Array, Array]:
-    """Cosine and sine of the direction of each ray at the ground, clockwise from north."""
-    (x, y, z), (up_x, up_y, up_z) = rays.direction, rays.ground_normal
-    north, east = z + rays.cos_incidence * up_z, y * up_x - x * up_y
-    size = np.sqrt(north * north + east * east)
-    # Straight down, or at a pole, any azimuth serves.
-    level = size < 1e-12
-    return (north + level) / (size + level), east / (size + level)
+    def _all_fields(self) -> list[Field]:
+        return [*self.fields.values(), *(cover.fraction for cover in self.covers)]

@@ -1,5 +1,8 @@
 """Tables that are read linearly, and held at their ends."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from farbeam.numerics.arrays import Array, Real
@@ -22,3 +25,37 @@ class EvenTable:
         result *= position - before
         result += self._values.take(before, axis=-1)
         return result
+
+
+class GridTable:
+    """Several functions of two variables, on (function, x, y). The nodes increase, evenly or not."""
+
+    def __init__(self, x_nodes: Array, y_nodes: Array, values: Array) -> None:
+        self._x_nodes, self._y_nodes, self._values = x_nodes, y_nodes, np.ascontiguousarray(values)
+
+    def at_y(self, y: Real) -> Callable[[Array], Array]:
+        """The functions of x that are left. The axes of y are the last of x."""
+        column, along_y = locate(self._y_nodes, y)
+        values, width = self._values, self._y_nodes.size
+
+        def at_x(x: Array) -> Array:
+            row, along_x = locate(self._x_nodes, x)
+            leading = x.shape[: x.ndim - column.ndim]
+            if x.size == math.prod(leading) <= column.size:
+                # Every y shares each x, so the table is cut at those first.
+                row, along_x = row.reshape(leading), along_x.reshape(*leading, 1)
+                cut = values[:, row] + along_x * (values[:, row + 1] - values[:, row])
+                return cut.take(column, axis=-1) + along_y * np.diff(cut).take(column, axis=-1)
+            flat, corner = values.reshape(len(values), -1), row * width + column
+            first, second, third, fourth = (flat.take(corner + k, axis=1) for k in (0, 1, width, width + 1))
+            low = first + along_y * (second - first)
+            return low + along_x * (third + along_y * (fourth - third) - low)
+
+        return at_x
+
+
+def locate(nodes: Array, x: Real) -> tuple[Array, Array]:
+    """The node before each x, and the share of the way to the next."""
+    position = np.interp(x, nodes, np.arange(nodes.size, dtype=float))
+    before = np.asarray(np.fmin(position, nodes.size - 2)).astype(np.intp)
+    return before, np.asarray(position - before)

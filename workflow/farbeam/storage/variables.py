@@ -99,6 +99,13 @@ _FOOTPRINTS = {
     "stokes": _attributes("Stokes parameter"),
     "sst": _attributes("sea surface temperature at the boresight", "degree_Celsius"),
     "sss": _attributes("sea surface salinity at the boresight, in psu", PSU),
+    "wind_speed": _attributes("wind speed at 10 m at the boresight", "m s-1", "wind_speed"),
+    "wind_from": _attributes("direction that the wind comes from at the boresight", "degree"),
+    "pressure": _attributes("air pressure at the surface at the boresight", "hPa"),
+    "land_fraction": _attributes("share of the ground at the boresight that is land", "1"),
+    "ice_fraction": _attributes("share of the ground at the boresight that is sea ice", "1"),
+    "soil_moisture": _attributes("volumetric soil moisture at the boresight", "m3 m-3"),
+    "land_temperature": _attributes("temperature of soil and canopy at the boresight", "degree_Celsius"),
     "sea_data": _flag("sst and sss are data, not filled in from a neighbour"),
 }
 

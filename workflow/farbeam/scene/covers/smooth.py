@@ -7,9 +7,6 @@ from farbeam.scene.covers.base import Radiance, Radiator, View
 from farbeam.scene.fresnel import ZERO_CELSIUS_K, flat_emissivity
 from farbeam.scene.place import Place
 
-# As in Remote Sensing Systems' SMAP processor.
-SEA_ICE_PERMITTIVITY = 3 - 0.1j
-
 
 @dataclass(frozen=True, eq=False)
 class SmoothCover:
