@@ -87,7 +87,7 @@ def test_a_study_as_people_save_it(tmp_path, content):
             {"instrument": {"frequency_ghz": 1413}},
             r"frequency_ghz: must be less than or equal to 2; got '1413'",
         ),
-        ({"instrument": {"preset": "smos"}}, "not one of aquarius, smap, cimr"),
+        ({"instrument": {"preset": "smos"}}, "not one of aquarius, aquarius_flown, smap, cimr"),
         ({"instrument": {"orbit": {"ascending_node_local_time": 18}}}, "not a time of day"),
         (beam(look_deg=70), r"beams\.main\.look_deg: .*misses the Earth"),
         (beam(look_deg=64), "nearly misses the Earth"),
