@@ -4,7 +4,7 @@ import difflib
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 
@@ -23,6 +23,14 @@ class Settings(BaseModel):
                     f"unknown key '{key}'; the nearest known key is '{nearest(key, cls.model_fields)}'"
                 )
         return given
+
+
+def classes_in(annotation: Any) -> Iterator[type[Settings]]:
+    """The classes of keys that a type can stand for."""
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Settings):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from classes_in(argument)
 
 
 def nearest(word: Any, known: Iterable[str]) -> str:

@@ -1,5 +1,6 @@
 """Checks that need geometry or input files. They run before any job does."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,9 +11,11 @@ import numpy as np
 from farbeam.errors import FarbeamError, FarbeamWarning, warn
 from farbeam.integrate.disk import steepest_incidence_deg
 from farbeam.ionosphere import igrf
+from farbeam.study.as_built import studies_as_built, truth
 from farbeam.study.model import PAPER_SCENARIOS, Study
 from farbeam.study.patterns import ReflectorPattern
 from farbeam.study.sweep import point_label, sweep_points
+from farbeam.study.sweep_warnings import point_warnings, warn_of_one_pattern
 
 MAX_INCIDENCE_DEG = 80
 _PAPER_NEEDS = {
@@ -24,17 +27,25 @@ _PAPER_NEEDS = {
 
 def check_study(study: Study, source: str) -> list[str]:
     """Raise FarbeamError for the first problem, or return the warnings. `source` opens each message."""
-    with warnings.catch_warnings(record=True) as caught, _blaming(source):
-        warnings.simplefilter("always", FarbeamWarning)
-        done: set[str] = set()
-        _check(study, done)
-        _warn_of_unused_keys(study)
-        for values, point in sweep_points(study):
-            with _blaming(point_label(values)):
+    done: set[str] = set()
+    with _blaming(source):
+        with _gathering() as found:
+            _check(study, done)
+            _warn_of_unused_keys(study)
+            for label, built in studies_as_built(study):
+                with _blaming(label):
+                    _check(built, done)
+            points = sweep_points(study)
+        at_points = []
+        for values, point in points:
+            with _gathering() as own, _blaming(point_label(values)):
                 _check(point, done)
-    return list(
-        dict.fromkeys(str(each.message) for each in caught if issubclass(each.category, FarbeamWarning))
-    )
+                if (built := truth(point)) is not point:
+                    _check(built, done)
+            at_points.append((values, [text for text in own if text not in found]))
+        with _gathering() as of_patterns:
+            warn_of_one_pattern([truth(point) for _, point in points])
+    return [*found, *point_warnings(at_points), *of_patterns]
 
 
 def _check(study: Study, done: set[str]) -> None:
@@ -92,12 +103,13 @@ def _warn_of_unused_keys(study: Study) -> None:
         for number, file in (("sst_c", "sst_file"), ("sss_psu", "sss_file")):
             if number in surface.model_fields_set and getattr(surface, file):
                 warn(f"surface.{number} is not used, because {file} stands beside it.")
-    swept_level = any(path.endswith("cross_pol_db") for path in study.sweep or ())
+    paths = " ".join([*(study.sweep or ()), *(study.as_built or ())])
     for name, beam in study.instrument.beams.items():
-        if beam.cross_pol_phase_deg and beam.cross_pol_db is None and not swept_level:
-            warn(
-                f"instrument.beams.{name}.cross_pol_phase_deg is not used, because there is no cross_pol_db."
-            )
+        has_level = re.search(r"cross_pol_(._)?db", paths)
+        for key, ports in (("cross_pol", "vh"), ("cross_pol_v", "v"), ("cross_pol_h", "h")):
+            leaks = ("v" in ports and beam.leak("v")) or ("h" in ports and beam.leak("h"))
+            if getattr(beam, f"{key}_phase_deg") and not (leaks or has_level):
+                warn(f"instrument.beams.{name}.{key}_phase_deg is not used, because there is no {key}_db.")
 
 
 def _check_incidence(incidence_deg: float, look_deg: float) -> None:
@@ -117,6 +129,16 @@ def _check_paper_parts(study: Study) -> None:
             raise FarbeamError(
                 f"compare_with_paper needs {', '.join(missing)} in {key}; add that, or set it to false"
             )
+
+
+@contextmanager
+def _gathering() -> Iterator[list[str]]:
+    """The list holds each of farbeam's warnings once, when the block has ended."""
+    found: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FarbeamWarning)
+        yield found
+    found += dict.fromkeys(str(each.message) for each in caught if issubclass(each.category, FarbeamWarning))
 
 
 @contextmanager

@@ -13,6 +13,17 @@ from farbeam.study.model import Study
 from farbeam.study.yaml_text import read_yaml
 
 _CHOICE_KEYS = {"model", "preset", "faraday", "normalise", "integrator", "permittivity", "pattern_cases"}
+# By the first word of Pydantic's name for the error.
+_WANTED = {
+    "float": "a number",
+    "int": "a whole number",
+    "bool": "true or false",
+    "string": "text",
+    "list": "a list in square brackets",
+    "tuple": "a list in square brackets",
+    "set": "a list in square brackets",
+    "path": "the path of a file",
+}
 
 Part = TypeVar("Part")
 
@@ -62,20 +73,35 @@ def _explain(problem: ErrorDetails, given: Any) -> str:
             continue
         keys.append(str(step))
         given = given.get(step) if isinstance(given, dict) else None
-    context = problem.get("ctx", {})
-    match problem["type"]:
+    if problem["type"] == "missing" and isinstance(problem["loc"][-1], int):
+        keys.pop()
+    return f"{'.'.join(keys)}: {_cause(problem)}" if keys else _cause(problem)
+
+
+def _cause(problem: ErrorDetails) -> str:
+    """In a study's words, where Pydantic's speak of Python."""
+    kind, context, given = problem["type"], problem.get("ctx", {}), problem["input"]
+    match kind:
         case "value_error":
-            cause = str(context["error"])
+            return str(context["error"])
+        case "missing" if isinstance(problem["loc"][-1], int):
+            return f"needs more values than {given!r:.60}"
         case "missing":
-            cause = "this key is required"
+            return "this key is required"
         case "union_tag_invalid":
-            cause = f"model '{context['tag']}' is not one of {context['expected_tags']}"
+            return f"model '{context['tag']}' is not one of {context['expected_tags']}"
         case "union_tag_not_found":
-            typos = difflib.get_close_matches("model", [str(key) for key in problem["input"]], n=1)
+            typos = difflib.get_close_matches("model", [str(key) for key in given], n=1)
             cause = "the key 'model' is required"
-            cause = f"unknown key '{typos[0]}'; the nearest known key is 'model'" if typos else cause
+            return f"unknown key '{typos[0]}'; the nearest known key is 'model'" if typos else cause
+        case "too_long":
+            return f"has {len(given):,} entries; the limit is {context['max_length']:,}"
+        case "too_short" | "string_too_short":
+            return f"needs {context['min_length']} entries" if given else "must not be empty"
+        case "string_too_long":
+            return f"is longer than {context['max_length']:,} characters"
         case "model_type" | "dict_type" | "model_attributes_type":
-            cause = f"must be a set of keys, not {problem['input']!r:.60}"
-        case _:
-            cause = f"{problem['msg'].replace('Input should', 'must')}; got {problem['input']!r:.60}"
-    return f"{'.'.join(keys)}: {cause}" if keys else cause
+            return f"must be a set of keys, not {given!r:.60}"
+    wanted = _WANTED.get(kind.partition("_")[0])
+    cause = f"must be {wanted}" if wanted else problem["msg"].replace("Input should", "must")
+    return f"{cause}; got {'nothing' if given is None else f'{given!r:.60}'}"

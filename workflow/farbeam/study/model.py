@@ -1,9 +1,10 @@
 """The study file's keys. docs/study.md is generated from these classes."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from farbeam.geometry.track import SteadyFlight
 from farbeam.study.antenna import AntennaSettings
@@ -23,6 +24,7 @@ from farbeam.study.values import Count, Name, UtcTime
 
 MAX_CHUNKS = 20_000
 MAX_SWEEP_POINTS = 1000
+MAX_DRAWS = 10_000
 PAPER_SCENARIOS = ("no_faraday", "lsa", "hsa", "warm_sea", "land")
 
 
@@ -109,16 +111,39 @@ class Study(Settings):
     """Samples to a job. It is lowered where memory needs that, and changes no result."""
     corrections: Corrections = Corrections()
     """How corrections are fitted and scored."""
-    sweep: dict[str, Annotated[list[float], Field(min_length=1)]] | None = Field(
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = Field(
         None, min_length=1, max_length=2
     )
-    """One or two numeric settings, as dotted paths in which `*` is every name, each with its values."""
+    """One or two settings, as dotted paths in which `*` is every name, each with its values. Paths joined by
+    commas move together, and take a list of values at each step. See [Budgets and sweeps](budget.md)."""
+    as_built: dict[str, Any] | None = Field(None, max_length=64)
+    """How the truth differs from this study, which is what the processor believes. Each dotted path takes a
+    value, or a random draw such as `{normal: 0.1}` or `{uniform: [-50, -42]}`."""
+    draws: Count = Field(200, ge=1, le=MAX_DRAWS)
+    """How many instruments are drawn for tables/budget.csv, if `as_built` has random values."""
+    seed: int = Field(0, ge=0)
+    """Of those draws."""
+    budget_samples: Count = Field(500, ge=1, le=100_000)
+    """The budget is taken over at most this many samples of each scenario, spread over its length."""
     compare_faraday_methods: list[Name] = Field([])
     """IRI scenarios in which to set `midpoint` and `shell` beside `path`, besides those that use `path`."""
     compare_with_paper: bool = False
     """Write comparison.csv and Figures 1 to 9. It needs the paper's beams, cases and scenarios."""
     figures: Figures = Figures()
     """How figures are drawn."""
+
+    _folder: Path | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _remember_folder(self, info: ValidationInfo) -> Self:
+        if self.sweep or self.as_built:
+            self._folder = (info.context or {}).get("folder", self._folder)
+        return self
+
+    @property
+    def folder(self) -> Path:
+        """Where relative paths in `sweep` and `as_built` start. They are read only once they are in place."""
+        return self._folder or Path.cwd()
 
     @field_validator("pattern_cases", "compare_faraday_methods", mode="before")
     @classmethod

@@ -5,9 +5,10 @@ import inspect
 import textwrap
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, get_args
+from typing import Any
 
-from farbeam.study.base import Settings
+from farbeam.study.base import Settings, classes_in
+from farbeam.study.draw import Draw
 from farbeam.study.model import Study
 
 _INTRODUCTION = """\
@@ -40,7 +41,7 @@ def study_parts(part: type[Settings] = Study, place: str = "") -> Iterator[tuple
     yield place, part
     for key, field in part.model_fields.items():
         named = ".<name>" if key in ("beams", "scenarios") else ""
-        for child in _classes_in(field.annotation):
+        for child in classes_in(field.annotation):
             yield from study_parts(child, f"{place}.{key}{named}".lstrip("."))
 
 
@@ -48,6 +49,7 @@ def study_reference() -> str:
     places: dict[type[Settings], list[str]] = {}
     for place, part in study_parts():
         places.setdefault(part, []).append(place)
+    places[Draw] = ["as_built.<path>"]
     return "\n".join([_INTRODUCTION, *(_section(part, found) for part, found in places.items())])
 
 
@@ -75,13 +77,6 @@ def _section(part: type[Settings], places: list[str]) -> str:
             "",
         ]
     )
-
-
-def _classes_in(annotation: Any) -> Iterator[type[Settings]]:
-    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, Settings):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _classes_in(argument)
 
 
 def _takes(rules: dict[str, Any]) -> str:

@@ -1,106 +1,137 @@
 """The studies that a sweep stands for."""
 
-from collections.abc import Iterator
 from itertools import product
 from math import prod
-from pathlib import Path
 from typing import Any
 
 from farbeam.errors import FarbeamError
-from farbeam.study.base import nearest
-from farbeam.study.load import merged, parse_study
+from farbeam.study.in_force import NO_EFFECT, in_force
 from farbeam.study.model import MAX_SWEEP_POINTS, Study
+from farbeam.study.paths import Keys, as_text, changed, is_number, targets, value_at
+
+Values = dict[str, float | str]
+
+_NO_RESULT = ("name", "sweep", "figures", "chunk_samples", "compare_with_paper", "compare_faraday_methods")
+_NOT_AT_POINTS = (("scenarios",), ("draws",), ("seed",), ("budget_samples",))
+# What the nominal processor takes on trust. It knows its orbit, its clock and its frequency at every point.
+_ON_TRUST = ("attitude", "beams", "scene", "surface", "atmosphere", "sky")
 
 
-def sweep_points(study: Study) -> list[tuple[dict[str, float], Study]]:
-    """Each combination of the swept values, with the study that has them."""
-    if not study.sweep:
-        return []
-    if (count := prod(map(len, study.sweep.values()))) > MAX_SWEEP_POINTS:
+def sweep_axes(study: Study) -> dict[tuple[str, ...], list[tuple[Any, ...]]]:
+    """The paths that move together, each with its rows of values."""
+    axes = {}
+    for key, values in (study.sweep or {}).items():
+        paths = tuple(path.strip() for path in key.split(","))
+        rows = [tuple(row) if paths[1:] and isinstance(row, list | tuple) else (row,) for row in values]
+        if odd := [row for row in rows if len(row) != len(paths)]:
+            raise FarbeamError(
+                f"sweep: '{key}' names {len(paths)} settings, so each of its values is a list of "
+                f"{len(paths)}; got {as_text(odd[0] if odd[0][1:] else odd[0][0] if odd[0] else [])}"
+            )
+        axes[paths] = list({_spelling(row): row for row in rows}.values())
+    return axes
+
+
+def sweep_size(study: Study) -> int:
+    """How many points there are, told without building any."""
+    return prod(map(len, sweep_axes(study).values())) if study.sweep else 0
+
+
+def sweep_points(study: Study) -> list[tuple[Values, Study]]:
+    """Each combination of the swept values, as numbers or text, with the study that has them."""
+    if (count := sweep_size(study)) > MAX_SWEEP_POINTS:
         raise FarbeamError(f"sweep: {count:,} combinations are over the limit of {MAX_SWEEP_POINTS:,}")
-    targets = {path: _targets(study, path) for path in study.sweep}
+    axes, found = sweep_axes(study), swept_keys(study)
     points = []
-    for combination in product(*(dict.fromkeys(values) for values in study.sweep.values())):
-        values = dict(zip(study.sweep, combination, strict=True))
-        given = study.model_dump(exclude_unset=True, exclude={"sweep"})
-        for path, value in values.items():
-            for keys in targets[path]:
-                given = merged(given, _nested(keys, value))
-        points.append((values, parse_study(given, Path.cwd(), point_label(values))))
-    for path in study.sweep:
-        _require_effect(path, points)
+    for rows in product(*axes.values()) if axes else ():
+        given = dict(zip(found, (value for row in rows for value in row), strict=True))
+        changes = [(keys, value) for path, value in given.items() for keys in found[path]]
+        point = changed(study, changes, point_label(given), without=["sweep"])
+        points.append(({path: _shown(point, found[path][0], value) for path, value in given.items()}, point))
+    outcomes = [in_force(point) for _, point in points]
+    for paths in axes:
+        others = [
+            repr([value for path, value in values.items() if path not in paths]) for values, _ in points
+        ]
+        if len(set(zip(others, outcomes, strict=True))) == len(set(others)) < len(points):
+            raise FarbeamError(f"sweep: '{', '.join(paths)}' {NO_EFFECT}")
     return points
 
 
-def point_label(values: dict[str, float]) -> str:
-    return "sweep at " + ", ".join(f"{path} = {value:g}" for path, value in values.items())
+def swept_keys(study: Study) -> dict[str, list[Keys]]:
+    found: dict[str, list[Keys]] = {}
+    owners: dict[Keys, str] = {}
+    for path in (path for paths in sweep_axes(study) for path in paths):
+        found[path] = _targets(study, path)
+        for keys in found[path]:
+            if keys in owners:
+                raise FarbeamError(f"sweep: '{owners[keys]}' and '{path}' both set {'.'.join(keys)}")
+            owners[keys] = path
+            if keys[0] in _NO_RESULT:
+                raise FarbeamError(f"sweep: '{path}' has no effect on the scores")
+            if keys in _NOT_AT_POINTS or path.endswith((".normal", ".uniform")):
+                raise FarbeamError(
+                    f"sweep: '{path}' cannot be swept: every point flies the study's scenarios, and has no "
+                    "random draws"
+                )
+    return found
 
 
-def _require_effect(path: str, points: list[tuple[dict[str, float], Study]]) -> None:
-    """A flat curve would read as "insensitive"."""
-    others = [repr([value for key, value in values.items() if key != path]) for values, _ in points]
-    outcomes = {(other, repr(_in_force(point))) for other, (_, point) in zip(others, points, strict=True)}
-    if len(outcomes) == len(set(others)) < len(points):
-        raise FarbeamError(
-            f"sweep: '{path}' has no effect in this study; a file or every scenario overrides it, or it "
-            "needs another key, as cross_pol_phase_deg needs cross_pol_db"
-        )
+def nominal_values(study: Study) -> Values:
+    """The unswept study's own value of each path, where all that the path names agree."""
+    values: Values = {}
+    for path, found in swept_keys(study).items():
+        if found[0][0] == "as_built" and found[0][1:] and found[0][1] not in (study.as_built or ()):
+            found = targets(study, found[0][1], "sweep")
+        own = [value_at(study, keys) for keys in found]
+        if all(each == own[0] for each in own):
+            plain = own[0].model_dump(exclude_unset=True) if hasattr(own[0], "model_dump") else own[0]
+            values[path] = _shown(study, found[0], plain)
+    return values
 
 
-def _in_force(study: Study) -> list[Any]:
-    """The settings, less those that others leave unused."""
-    instrument = study.instrument.model_dump(exclude={"shell_height_km"})
-    for beam in instrument["beams"].values():
-        if beam["cross_pol_db"] is None:
-            del beam["cross_pol_phase_deg"]
-    parts = [instrument, study.corrections]
-    for name in study.scenarios:
-        surface, rotation = study.surface_of(name), study.rotation(name)
-        unused = {
-            "sst_c": surface.sst_file,
-            "sss_psu": surface.sss_file,
-            "soil_permittivity": not surface.land,
-            "soil_temperature_c": not surface.land,
-            "shell_height_km": rotation.method != "shell",
-        }
-        left_out = {key for key, is_unused in unused.items() if is_unused}
-        parts += [study.timeline(name), *(part.model_dump(exclude=left_out) for part in (surface, rotation))]
-    return parts
+def nominal_belief(study: Study, point: Study) -> Study | None:
+    """What a processor built for the unswept study believes at a point, or None if its beams are others."""
+    if (list(point.instrument.beams), point.pattern_cases) != (
+        list(study.instrument.beams),
+        study.pattern_cases,
+    ):
+        return None
+
+    def trusting(own: Any, nominal: Any) -> Any:
+        update = {key: getattr(nominal, key) for key in _ON_TRUST if key in type(own).model_fields}
+        given = (own.model_fields_set - update.keys()) | (nominal.model_fields_set & update.keys())
+        return type(own).model_construct(given, **dict(own) | update)
+
+    scenarios = {name: trusting(each, study.scenarios[name]) for name, each in point.scenarios.items()}
+    instrument = trusting(point.instrument, study.instrument)
+    return trusting(point, study).model_copy(update={"instrument": instrument, "scenarios": scenarios})
 
 
-def _targets(study: Study, path: str) -> list[list[str]]:
-    """The key paths that a dotted path names. `*` passes over names that lack the setting."""
-    settings = study.model_dump()
-    for name, scenario in settings["scenarios"].items():
-        scenario["surface"] = study.surface_of(name).model_dump()
-        scenario["sampling"] = study.sampling_of(name).model_dump()
-    known = list(_numeric_paths(settings, []))
-    wanted = path.split(".")
-    found = [
-        keys
-        for keys in known
-        if ".".join(keys) == path
-        or (
-            len(keys) == len(wanted)
-            and all(want in ("*", key) for want, key in zip(wanted, keys, strict=True))
-        )
-    ]
-    if not found and not any(".".join(keys) == ".".join(wanted[:-1]) for keys in known):
-        suggestion = nearest(path, (".".join(keys) for keys in known))
-        raise FarbeamError(
-            f"sweep: '{path}' is no numeric setting of this study; the nearest is '{suggestion}'"
-        )
-    # A key under a block that the study leaves out. Validation says what else that block needs.
-    return found or [wanted]
+def point_label(values: dict[str, Any]) -> str:
+    return "sweep at " + ", ".join(f"{path} = {as_text(value)}" for path, value in values.items())
 
 
-def _numeric_paths(value: Any, keys: list[str]) -> Iterator[list[str]]:
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield from _numeric_paths(item, [*keys, key])
-    elif value is None or (isinstance(value, int | float) and not isinstance(value, bool)):
-        yield keys
+def _targets(study: Study, path: str) -> list[Keys]:
+    """Any line of `as_built` can be swept, whether or not the study has it."""
+    block, _, line = path.partition(".")
+    return [(block, line)] if block == "as_built" and line else targets(study, path, "sweep")
 
 
-def _nested(keys: list[str], value: float) -> dict[str, Any]:
-    return {keys[0]: _nested(keys[1:], value) if keys[1:] else value}
+def _shown(study: Study, keys: Keys, given: Any) -> float | str:
+    """A study file's values are all text, so the key's own type tells which are numbers."""
+    value = value_at(study, keys)
+    if keys[0] == "as_built" and isinstance(value, str):
+        value = _number_or_text(value)
+    return float(value) if is_number(value) else as_text(given)
+
+
+def _spelling(row: tuple[Any, ...]) -> str:
+    return as_text([_number_or_text(value) if isinstance(value, str) else value for value in row])
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -1,0 +1,82 @@
+"""How the truth differs from the study, which is what the processor believes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from farbeam.errors import FarbeamError
+from farbeam.study.draw import Draw
+from farbeam.study.load import parse_part
+from farbeam.study.model import Study
+from farbeam.study.paths import Keys, changed, targets
+
+_OF_THE_WORLD = ("scene", "surface", "atmosphere", "sky", "faraday", "normalise", "ionosphere")
+_NOT_THE_TRUTH = ("as_built", "sweep")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One line of `as_built`: a fixed `value`, or a `draw`."""
+
+    path: str
+    keys: list[Keys]
+    value: Any = None
+    draw: Draw | None = None
+
+
+def truth(study: Study) -> Study:
+    """The study with the fixed values of `as_built` in place. It is the study itself if there are none."""
+    return with_fixed(study, fixed_sources(study))
+
+
+def with_fixed(study: Study, fixed: Iterable[Source], source: str = "as_built") -> Study:
+    if not (changes := [(keys, each.value) for each in fixed for keys in each.keys]):
+        return study
+    built = changed(study, changes, source, without=_NOT_THE_TRUTH)
+    if list(built.instrument.beams) != list(study.instrument.beams):
+        raise FarbeamError(f"{source}: the instrument as built must have the study's beams, in their order")
+    return built
+
+
+def fixed_sources(study: Study) -> list[Source]:
+    lines = (study.as_built or {}).items()
+    return [Source(path, _targets(study, path), value) for path, value in lines if not _is_draw(value)]
+
+
+def random_sources(study: Study) -> list[Source]:
+    """Their paths lead into the truth, where a fixed value may have brought new keys."""
+    lines = {path: value for path, value in (study.as_built or {}).items() if _is_draw(value)}
+    built, kind = truth(study), TypeAdapter(Draw)
+    return [
+        Source(path, _targets(built, path), draw=parse_part(kind, value, study.folder, f"as_built: {path}"))
+        for path, value in lines.items()
+    ]
+
+
+def studies_as_built(study: Study) -> Iterator[tuple[str, Study]]:
+    """For the checks, each with its label: the truth, and each fixed value alone, as the budget runs it."""
+    fixed = fixed_sources(study)
+    if fixed:
+        yield "as_built", truth(study)
+    for each in fixed if fixed[1:] else ():
+        label = f"as_built: {each.path} alone, as the budget needs it (give a whole block as one value)"
+        yield label, with_fixed(study, [each], label)
+    random_sources(study)
+
+
+def _is_draw(value: Any) -> bool:
+    return isinstance(value, dict) and not value.keys().isdisjoint(Draw.model_fields)
+
+
+def _targets(study: Study, path: str) -> list[Keys]:
+    found = targets(study, path, "as_built")
+    for keys in found:
+        inner = keys[2:] if keys[0] == "scenarios" else keys
+        if not inner or inner[0] not in (*_OF_THE_WORLD, "instrument"):
+            raise FarbeamError(
+                f"as_built: '{path}' is the same for the processor and the truth. as_built changes the "
+                "instrument, the scene or a scenario's ionosphere"
+            )
+    return found

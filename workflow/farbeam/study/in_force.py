@@ -1,0 +1,38 @@
+"""Whether a change to a study changes anything. A flat curve or a zero share would read as "insensitive"."""
+
+from typing import Any
+
+from farbeam.study.model import Study
+
+NO_EFFECT = (
+    "has no effect in this study; a file or every scenario overrides it, or it needs another key, as "
+    "cross_pol_phase_deg needs cross_pol_db"
+)
+
+
+def in_force(study: Study) -> str:
+    """The settings that reach a result, less those that others leave unused."""
+    instrument = study.instrument.model_dump(exclude={"shell_height_km", "beams"})
+    parts: list[Any] = [instrument, study.corrections, study.pattern_cases, study.integrator, study.as_built]
+    for name, beam in study.instrument.beams.items():
+        unused = {key for key in type(beam).model_fields if key.startswith("cross_pol")}
+        unused |= set() if beam.reflector_emissivity else {"reflector_temperature_k"}
+        parts += [name, beam.model_dump(exclude=unused), beam.leak("v"), beam.leak("h")]
+    for name, scenario in study.scenarios.items():
+        scene, rotation = study.scene_of(name), study.rotation(name)
+        surface = scene.surface
+        is_unused = {
+            "sst_c": surface.sst_file,
+            "sss_psu": surface.sss_file,
+            "soil_permittivity": not surface.land,
+            "soil_temperature_c": not surface.land,
+            "soil_moisture": not surface.land,
+            "vegetation_depth": not surface.land,
+        }
+        parts += [
+            study.timeline(name),
+            scenario.model_dump(include={"observations"}),
+            scene.model_dump(exclude={"surface": {key for key, value in is_unused.items() if value}}),
+            rotation.model_dump(exclude=set() if rotation.method == "shell" else {"shell_height_km"}),
+        ]
+    return repr(parts)
