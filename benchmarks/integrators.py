@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 import scenes
+from farbeam.integrate.fast import node_angles_deg
+from farbeam.integrate.layout import Layout
+from farbeam.integrate.radiometer import Radiometer
 from rows import Row
 
 from farbeam.antenna.antenna import Antenna, Footprints
 from farbeam.geometry.pointing import boresights
 from farbeam.integrate.direct import integrate_direct
 from farbeam.integrate.disk import faraday_grid
-from farbeam.integrate.fast import node_angles_deg
-from farbeam.integrate.layout import Layout
-from farbeam.integrate.radiometer import Radiometer
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
 from farbeam.readers.grids.land_mask import land_map
 from farbeam.scene.surface import Land

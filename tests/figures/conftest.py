@@ -1,7 +1,7 @@
 import pytest
 
+from farbeam.figures import drawings
 from farbeam.figures.catalogue import planned_figures
-from farbeam.figures.drawings import DRAWINGS
 from farbeam.figures.page import journal_style
 from farbeam.figures.results import Results
 from farbeam.study.load import load_study, parse_study
@@ -28,7 +28,7 @@ def run(tmp_path_factory):
 def draw():
     def _draw(results, name):
         spec = next(each for each in planned_figures(results.study) if each.name == name)
-        return DRAWINGS[spec.kind](results, spec)
+        return drawings.draw(results, spec)
 
     with journal_style():
         yield _draw

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from farbeam.integrate.layout import Layout
+from farbeam.integrate.radiometer import Radiometer
 
 from farbeam.antenna.antenna import COLD_SKY_K, Antenna
 from farbeam.antenna.gaussian import gaussian_pattern
 from farbeam.antenna.pattern import Pattern
 from farbeam.antenna.stokes import retrieved_angle_deg
 from farbeam.geometry.pointing import Mount
-from farbeam.integrate.layout import Layout
-from farbeam.integrate.radiometer import Radiometer
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
 from farbeam.scene.surface import Surface, flat_surface_tb_k
 from helpers.scenes import hovering, lopsided_pattern, sea

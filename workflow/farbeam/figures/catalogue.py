@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from farbeam.figures.cases import CASE_LABELS, fullest_case
+from farbeam.figures.titles import scenario_title
 from farbeam.study.model import PAPER_SCENARIOS, Study
 
 # Scenarios that get figures of their own, of each kind. Tables and the error budget cover them all.
@@ -41,7 +42,7 @@ def planned_figures(study: Study) -> list[FigureSpec]:
     for name in study.mapped_scenarios()[:MAX_SCENARIOS]:
         figures += _map_figures(study, name, case)
     for name in study.method_scenarios()[:MAX_SCENARIOS]:
-        title = f"Error of the thin-layer methods, scenario {name}"
+        title = f"Error of the thin-layer methods: {scenario_title(study, name)}"
         figures.append(FigureSpec(f"faraday_methods_{name}", "faraday_methods", title, (name,), (), beams))
     if not study.compare_with_paper:
         figures += [
@@ -108,7 +109,7 @@ def _scenario_figures(study: Study, name: str) -> list[FigureSpec]:
     rows.append(("track", "track", "Ground track and Tv", (fullest_case(cases),)))
     beams = tuple(study.instrument.beams)
     return [
-        FigureSpec(f"{stem}_{name}", kind, f"{title}, scenario {name}", (name,), shown, beams)
+        FigureSpec(f"{stem}_{name}", kind, f"{title}: {scenario_title(study, name)}", (name,), shown, beams)
         for stem, kind, title, shown in rows
     ]
 
@@ -121,6 +122,6 @@ def _map_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
     rows = [(kind, title, spread) for kind, title in _MAP_TITLES.items()]
     rows.append(("latitude_time", "Latitude against time", spread[-1:]))
     return [
-        FigureSpec(f"{kind}_{name}", kind, f"{title}, scenario {name}", (name,), (case,), shown)
+        FigureSpec(f"{kind}_{name}", kind, f"{title}: {scenario_title(study, name)}", (name,), (case,), shown)
         for kind, title, shown in rows
     ]

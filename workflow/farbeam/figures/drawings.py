@@ -7,13 +7,16 @@ from matplotlib.figure import Figure
 
 from farbeam.figures.catalogue import FigureSpec
 from farbeam.figures.error_budget import draw_error_budget
+from farbeam.figures.fonts import use_fonts_for
 from farbeam.figures.maps import draw_latitude_time, draw_map
 from farbeam.figures.methods import draw_faraday_methods
+from farbeam.figures.page import head
 from farbeam.figures.pattern import draw_pattern
 from farbeam.figures.results import Results
 from farbeam.figures.scan import draw_scan_bias
 from farbeam.figures.series import draw_angle, draw_geometric_angle, draw_stokes_i
 from farbeam.figures.sweep import draw_sweep
+from farbeam.figures.titles import instrument_title, users_words
 from farbeam.figures.track import draw_track
 from farbeam.storage.patterns import dataset_pattern
 
@@ -41,3 +44,12 @@ DRAWINGS: dict[str, Callable[[Results, FigureSpec], Figure]] = {
     "faraday_methods": draw_faraday_methods,
     "sweep": draw_sweep,
 }
+
+
+def draw(results: Results, spec: FigureSpec) -> Figure:
+    """Outside the paper's study, every figure is headed by its instrument and frequency."""
+    use_fonts_for(users_words(results.study))
+    figure = DRAWINGS[spec.kind](results, spec)
+    if not results.study.compare_with_paper:
+        head(figure, instrument_title(results.study))
+    return figure

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from string import ascii_lowercase
-from textwrap import fill
+from textwrap import fill, wrap
 from typing import Any
 
-from matplotlib import style
+import numpy as np
+from matplotlib import colormaps, style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
+from farbeam.figures.fonts import legible
 from farbeam.storage.atomic import atomic_path
 
 # Two columns of a journal.
@@ -21,6 +24,7 @@ WIDTH_IN = 7.2
 # Errors below this, in any of their units, are of no account and would stretch a logarithmic axis.
 LEAST_ERROR = 1e-4
 _LEGEND_ROW_IN = 0.17
+_TITLE_ROW_IN = 0.15
 _CHARACTERS_ACROSS = 110
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
@@ -45,8 +49,26 @@ def legend_above(figure: Figure, handles: Sequence[Artist], title: str | None = 
     figure.legend(handles=handles, loc="outside upper center", ncols=columns, title=title)
 
 
+def head(figure: Figure, text: str) -> None:
+    """Put this before the figure's title, or make it the title. The page grows to hold it."""
+    engine, title = figure.get_layout_engine(), figure.get_suptitle()
+    text = legible(f"{text}: {title}" if title else text)
+    if not isinstance(engine, ConstrainedLayoutEngine):
+        figure.suptitle(short(text, _CHARACTERS_ACROSS), y=1 - 0.06 / figure.get_figheight())
+        return
+    lines = [line for part in text.split("\n") for line in wrap(part, _CHARACTERS_ACROSS)]
+    # The layout would put a title and a legend in the same place, so the title gets a band of its own.
+    band_in = len(lines) * _TITLE_ROW_IN + 0.03
+    figure.set_figheight(figure.get_figheight() + band_in - (_TITLE_ROW_IN if title else 0))
+    below = 1 - band_in / figure.get_figheight()
+    figure.suptitle("\n".join(lines), y=1 - 0.05 / figure.get_figheight()).set_in_layout(False)
+    engine.set(rect=(0, 0, 1, below))
+    for legend in figure.legends:
+        legend.set_bbox_to_anchor((0, 0, 1, below))
+
+
 def title_panel(axes: Axes, text: str, columns: int = 1) -> None:
-    axes.set_title(fill(text, _CHARACTERS_ACROSS // columns - 8))
+    axes.set_title(fill(legible(text), _CHARACTERS_ACROSS // columns - 8))
 
 
 def letter_panels(axes: Any) -> None:
@@ -55,8 +77,15 @@ def letter_panels(axes: Any) -> None:
         panel.set_title(f"({letter}) {panel.get_title('left')}".rstrip())
 
 
+def diverging(*values: Any, least: float = 1e-3) -> dict[str, Any]:
+    """The colour scale of a signed quantity, as `imshow` takes it: white at zero, alike on both sides."""
+    reach = max(np.nanmax(np.abs(np.asarray(each, float)), initial=least) for each in values)
+    return {"cmap": colormaps["RdBu_r"], "vmin": -reach, "vmax": reach}
+
+
 def short(name: str, length: int = 26) -> str:
     """Names that share a start mostly differ at the end, so the cut is in the middle."""
+    name = legible(name)
     return name if len(name) <= length else f"{name[: length // 2 - 1]}…{name[-(length // 2) :]}"
 
 

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from farbeam.analysis.bias import bias_deg
-from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import legend_above, letter_panels, panels, short, span_at_least, title_panel
+from farbeam.figures.page import legend_above, letter_panels, panels, span_at_least, title_panel
 from farbeam.figures.results import Results
+from farbeam.figures.titles import described
 from farbeam.figures.trace import Trace
 
 ANGLE_LABEL = "Retrieved angle (°)"
@@ -77,7 +77,7 @@ def _columns(results: Results, spec: FigureSpec, axes: Any) -> Iterator[tuple[An
         trace = Trace(results, scenario, data)
         for case in spec.cases:
             column = next(columns)
-            title_panel(column[0], f"{short(scenario, 54 // count)}, {CASE_LABELS[case]}", count)
+            title_panel(column[0], described(results.study, scenario, case), count)
             column[-1].set_xlabel(trace.label if count < 3 else trace.label.replace(" from ", " from\n"))
             yield column, trace, data.sel(pattern_case=case)
 

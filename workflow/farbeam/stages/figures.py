@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from farbeam.figures.catalogue import planned_figures
-from farbeam.figures.drawings import DRAWINGS
+from farbeam.figures.drawings import draw
 from farbeam.figures.page import journal_style, save
 from farbeam.figures.results import Results
 from farbeam.pipeline.job import Job, with_progress
@@ -16,4 +16,4 @@ def run(job: Job) -> None:
     with journal_style():
         for spec in with_progress(planned_figures(study)):
             paths = [job.output(file) for file in job.outputs if Path(file).stem == spec.name]
-            save(DRAWINGS[spec.kind](results, spec), paths, study.figures.dpi)
+            save(draw(results, spec), paths, study.figures.dpi)

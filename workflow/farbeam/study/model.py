@@ -20,7 +20,7 @@ from farbeam.study.radiometer import Radiometer
 from farbeam.study.sampling import MAX_SAMPLES, Sampling, Timeline
 from farbeam.study.scene import SceneSettings
 from farbeam.study.surface import SurfaceSettings
-from farbeam.study.values import Count, Name, UtcTime
+from farbeam.study.values import Count, Name, Title, UtcTime
 
 MAX_CHUNKS = 20_000
 MAX_SWEEP_POINTS = 1000
@@ -40,6 +40,8 @@ class Instrument(Settings):
 
     preset: str | None = Field(None, json_schema_extra={"enum": list(PRESETS)})
     """Start from this instrument. Each key given beside it replaces the preset's whole key."""
+    title: Title | None = None
+    """What figures call the instrument. By default the preset's name, or else the study's."""
     frequency_ghz: float = Field(1.413, ge=0.4, le=2)
     """Centre frequency."""
     spin_rpm: float = Field(0.0, ge=-120, le=120)
@@ -66,6 +68,8 @@ class Instrument(Settings):
 class Scenario(Settings):
     """One flight through one ionosphere."""
 
+    title: Title | None = None
+    """What figures call the scenario, such as `Low solar activity`. By default its name."""
     start: UtcTime
     """Time of the first sample, in UTC unless it names a zone."""
     ionosphere: IonosphereModel

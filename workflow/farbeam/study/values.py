@@ -21,6 +21,13 @@ def _name(value: Any) -> str:
     return text
 
 
+def _title(value: Any) -> str:
+    text = " ".join(str(value).split()) if isinstance(value, str | int | float | date) else ""
+    if not 0 < len(text) <= 80 or not text.isprintable():
+        raise ValueError(f"{repr(value)[:100]} cannot be a title: a title is text of up to 80 characters")
+    return unicodedata.normalize("NFC", text)
+
+
 def _utc(value: Any) -> datetime:
     try:
         moment = datetime.fromisoformat(str(value).strip().upper().removesuffix(" UTC"))
@@ -47,6 +54,7 @@ def _not_kelvin(value: Any) -> Any:
 
 
 Name = Annotated[str, BeforeValidator(_name)]
+Title = Annotated[str, BeforeValidator(_title)]
 UtcTime = Annotated[datetime, BeforeValidator(_utc)]
 Count = Annotated[int, BeforeValidator(_whole)]
 Celsius = Annotated[float, BeforeValidator(_not_kelvin)]
