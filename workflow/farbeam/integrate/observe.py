@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from farbeam.geometry.track import Track
 from farbeam.integrate import angles
 from farbeam.integrate.channel import Channel, Method, choose_method
 from farbeam.integrate.direct import integrate_direct
 from farbeam.integrate.shared_nodes import integrate_on_shared_nodes
 from farbeam.integrate.sums import DiskSums, Footprints, normalised
+from farbeam.ionosphere.faraday import Faraday
 from farbeam.numerics.arrays import Array
 from farbeam.scene.scene import Scene
 
@@ -49,17 +52,13 @@ def observe(
                 angles_deg = angles.node_angles_deg(track, faraday)
             beams = [(channel.antenna.mount, channel.weights) for channel in own]
             found = integrate_on_shared_nodes(track, beams, scene, frequency_ghz, angles_deg, terms)
+        elif method == "ground_cells":
+            found = _on_cells(track, own, scene, faraday, terms, threads)
         else:
+            steady = [each.flight if each.flight and each.flight.holds(track) else None for each in own]
             found = [
-                integrate_direct(
-                    track,
-                    c.antenna,
-                    scene,
-                    faraday,
-                    terms,
-                    c.flight if c.flight and c.flight.holds(track) else None,
-                )
-                for c in own
+                integrate_direct(track, channel.antenna, scene, faraday, terms, flight)
+                for channel, flight in zip(own, steady, strict=True)
             ]
         sums |= dict(zip(own, found, strict=True))
     return [
@@ -68,3 +67,18 @@ def observe(
         )
         for each in channels
     ]
+
+
+def _on_cells(
+    track: Track, channels: list[Channel], scene: Scene, faraday: Faraday, terms: bool, threads: int
+) -> list[DiskSums]:
+    """A beam that looks past the Earth sees it in its back lobes, which the layers are too coarse for."""
+    # Numba takes half a second to load, which a flat sea need not pay.
+    from farbeam.integrate.cells.integrate import integrate_on_cells
+
+    on_earth = np.array([channel.antenna.mount.boresight(track).on_earth[:, 0] for channel in channels])
+    found = integrate_on_cells(track, channels, scene, faraday, terms, threads, on_earth)
+    for channel, sums, away in zip(channels, found, ~on_earth, strict=True):
+        if away.any():
+            sums.put(away, integrate_direct(track[away], channel.antenna, scene, faraday, terms))
+    return found

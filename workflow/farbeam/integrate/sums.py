@@ -29,6 +29,13 @@ class DiskSums:
         """From one array that holds the named terms, and then the other three."""
         return cls(dict(zip(names, stacked[:-3], strict=True)), *stacked[-3:])
 
+    def put(self, samples: Array, other: "DiskSums") -> None:
+        """Replace these samples' sums."""
+        for name, values in other.terms.items():
+            self.terms[name][..., samples] = values
+        self.unrotated[..., samples], self.disk[..., samples] = other.unrotated, other.disk
+        self.land[..., samples] = other.land
+
 
 @dataclass(frozen=True, eq=False)
 class Footprints:

@@ -38,24 +38,32 @@ class TecMaps:
 
         The ionosphere follows the Sun, so each map is turned by the time since its epoch.
         """
-        if time.size and not self.epochs[0] <= time.min() <= time.max() <= self.epochs[-1]:
-            raise FarbeamError(
-                f"the TEC maps that were read cover {time_range(self.epochs[0], self.epochs[-1])}, "
-                f"but {time_range(time.min(), time.max())} is needed"
-            )
-        before = np.minimum(np.searchsorted(self.epochs, time, "right"), self.epochs.size - 1) - 1
+        before = self.interval(time)
         result = np.empty(lat_deg.shape)
         for index in np.unique(before):
             served = np.flatnonzero(before == index)
             for block in blocks(served.size, _BLOCK // max(lat_deg.shape[1], 1)):
                 rows = served[block]
                 lat, lon = lat_deg[rows], lon_deg[rows]
-                since_h = (time[rows, None] - self.epochs[index]) / _HOUR
-                step_h = (self.epochs[index + 1] - self.epochs[index]) / _HOUR
-                early = self.maps[index].at(lat, lon + _SUN_DEG_PER_HOUR * since_h)
-                late = self.maps[index + 1].at(lat, lon + _SUN_DEG_PER_HOUR * (since_h - step_h))
-                result[rows] = early + since_h / step_h * (late - early)
+                early_deg, late_deg, share = self.turns_and_share(time[rows, None], index)
+                early = self.maps[index].at(lat, lon + early_deg)
+                result[rows] = early + share * (self.maps[index + 1].at(lat, lon + late_deg) - early)
         return result
+
+    def interval(self, time: Array) -> Array:
+        """The index of the map before each time."""
+        if time.size and not self.epochs[0] <= time.min() <= time.max() <= self.epochs[-1]:
+            raise FarbeamError(
+                f"the TEC maps that were read cover {time_range(self.epochs[0], self.epochs[-1])}, "
+                f"but {time_range(time.min(), time.max())} is needed"
+            )
+        return np.minimum(np.searchsorted(self.epochs, time, "right"), self.epochs.size - 1) - 1
+
+    def turns_and_share(self, time: Array, index: int) -> tuple[Array, Array, Array]:
+        """Within one interval: the degrees to add to a longitude in each of its maps, and the later's share."""
+        since_h = (time - self.epochs[index]) / _HOUR
+        step_h = (self.epochs[index + 1] - self.epochs[index]) / _HOUR
+        return _SUN_DEG_PER_HOUR * since_h, _SUN_DEG_PER_HOUR * (since_h - step_h), since_h / step_h
 
 
 def time_range(first: np.datetime64, last: np.datetime64) -> str:

@@ -30,9 +30,19 @@ class Pyramid:
         """One map, for any spacing."""
         return _closed(self.map_k if spacing_deg <= 1 else self._low_passed_k(np.array([spacing_deg]))[0])
 
+    def blurred_k(self, sigmas_deg: Array) -> Array:
+        """The map under round Gaussians, laid out as `levels_k`. A sigma of 0 gives the map itself."""
+        degree = np.arange(_DEGREES)[:, None]
+        maps_k = self._filtered_k(
+            np.exp(-np.minimum(degree * (degree + 1) * np.radians(sigmas_deg) ** 2 / 2, 30))
+        )
+        return _closed(np.where(sigmas_deg[:, None, None] == 0, self.map_k, maps_k))
+
     def _low_passed_k(self, spacings_deg: Array) -> Array:
         # Unlike a Gaussian, this leaves alone the detail that the samples do resolve.
-        kept = 0.5 ** ((np.arange(_DEGREES)[:, None] * spacings_deg / 180) ** 8)
+        return self._filtered_k(0.5 ** ((np.arange(_DEGREES)[:, None] * spacings_deg / 180) ** 8))
+
+    def _filtered_k(self, kept: Array) -> Array:
         filtered = (self._harmonics[:, :, None] * kept).astype(np.complex64)
         by_order = (_legendre().swapaxes(1, 2) @ filtered.view(np.float32)).view(np.complex64)
         return np.fft.irfft(by_order.T, _COLUMNS)

@@ -95,6 +95,15 @@ class Sky:
             terms_k[reflected_term(MAP_NAME)][:2] += upwelling.mirror * sky_k
         return terms_k
 
+    def galaxy_reflection_k(
+        self, rays: "Rays", slope_variance: Array, permittivity: Array | complex, frequency_ghz: float
+    ) -> Array:
+        """What an airless sea reflects of the galaxy and its bright sources, on (Tv Th T3, time, ray)."""
+        variance = (slope_variance + np.zeros(rays.cos_incidence.shape))[None]
+        galaxy = Sky(tuple(source for source in self.sources if source.name == MAP_NAME))
+        by_term = galaxy._rough_k(rays, _observer(rays), variance, permittivity, frequency_ghz, 0.0)
+        return by_term[reflected_term(MAP_NAME)][:, 0]
+
     def rough_reflection_k(
         self, rays: "Rays", slope_variance: Array, permittivity: Array | complex, frequency_ghz: float
     ) -> dict[str, Array]:

@@ -1,0 +1,184 @@
+"""The kernel's first passes over a batch of cells: their geometry, and the Faraday angle of their rays."""
+
+import numpy as np
+
+from farbeam.geometry.earth import ECCENTRICITY_SQUARED, EQUATOR_RADIUS_KM, MEAN_RADIUS_KM, POLE_RADIUS_KM
+from farbeam.integrate.cells import scratch as s
+from farbeam.integrate.cells.ionosphere_table import IonosphereTable
+from farbeam.integrate.cells.outline import BLEND_END, BLEND_START
+from farbeam.numerics.arrays import Array
+from farbeam.numerics.compiled import compiled, inlined
+from farbeam.numerics.lane_math import F, angle_deg, clipped
+from farbeam.numerics.lanes import lane
+
+_E2, _A, _B = F(ECCENTRICITY_SQUARED), F(EQUATOR_RADIUS_KM), F(POLE_RADIUS_KM)
+
+
+@inlined
+def rows_of(matrix: Array) -> tuple[float, ...]:
+    """As plain numbers, which a loop can keep in registers."""
+    return (
+        matrix[0, 0], matrix[0, 1], matrix[0, 2],
+        matrix[1, 0], matrix[1, 1], matrix[1, 2],
+        matrix[2, 0], matrix[2, 1], matrix[2, 2],
+    )  # fmt: skip
+
+
+@inlined
+def applied(m: tuple[float, ...], x: float, y: float, z: float) -> tuple[float, float, float]:
+    return m[0] * x + m[1] * y + m[2] * z, m[3] * x + m[4] * y + m[5] * z, m[6] * x + m[7] * y + m[8] * z
+
+
+@compiled
+def cast_rays(
+    work: Array, count: int, axes: Array, step: float, craft: Array, beam: Array, band: Array
+) -> None:
+    """From each cell's row and column to its ray, solid angle, geometric angle and place in the pattern.
+
+    `craft` is the position and the altitude, and `beam` has the beam's axes as rows. The band's share of a
+    cell is `band[0]`, plus `band[1]` times the grazing band's.
+    """
+    e, m = rows_of(axes), rows_of(beam)
+    px, py, pz, altitude_km = craft[0], craft[1], craft[2], craft[3]
+    to_limb_km = np.sqrt(altitude_km * (altitude_km + F(2 * MEAN_RADIUS_KM))) - altitude_km
+    blend_km, per_km = (
+        altitude_km + F(BLEND_START) * to_limb_km,
+        F(1 / (BLEND_END - BLEND_START)) / to_limb_km,
+    )
+    always, grazing = band[0], band[1]
+    area = F(4) * step * step * _A * _A * (F(1) - _E2)
+    for i in range(count):
+        a, b = work[s.ROW + i] * step, work[s.COLUMN + i] * step
+        twice = F(2) / (F(1) + a * a + b * b)
+        a, b, c = a * twice, b * twice, twice - F(1)
+        ux, uy, uz = (
+            e[0] * a + e[3] * b + e[6] * c,
+            e[1] * a + e[4] * b + e[7] * c,
+            e[2] * a + e[5] * b + e[8] * c,
+        )
+        flat = _E2 * uz * uz
+        # 1 / √(1 − flat), of which the radii of curvature are powers.
+        bulge = F(1) + flat * (F(0.5) + flat * (F(0.375) + flat * F(0.3125)))
+        x, y, z = _A * bulge * ux - px, _A * bulge * uy - py, _A * (F(1) - _E2) * bulge * uz - pz
+        range_km = np.sqrt(x * x + y * y + z * z)
+        inverse = F(1) / range_km
+        x, y, z = x * inverse, y * inverse, z * inverse
+        cosine = max(-(x * ux + y * uy + z * uz), F(0))
+        t = clipped((range_km - blend_km) * per_km, F(0), F(1))
+        share = always + grazing * t * t * t * (F(10) + t * (F(6) * t - F(15)))
+        size = F(0.5) * twice * bulge * bulge * inverse
+        own_x, own_y, own_z = applied(m, x, y, z)
+        ahead = F(1) / max(F(1) + own_z, F(1e-6))
+        # Ludwig's first axis, against the vertical and against h, both of which are short of v and h by sin θ.
+        lean = own_x * ahead
+        fx, fy, fz = m[0] - lean * (x + m[6]), m[1] - lean * (y + m[7]), m[2] - lean * (z + m[8])
+        along_v = fx * ux + fy * uy + fz * uz + F(1e-12)
+        along_h = fx * (uy * z - uz * y) + fy * (uz * x - ux * z) + fz * (ux * y - uy * x)
+        norm = F(1) / (along_v * along_v + along_h * along_h)
+        lambert = np.sqrt(F(2) * ahead)
+        work[s.SOLID_ANGLE + i] *= area * size * size * cosine * share
+        work[s.UP_X + i], work[s.UP_Y + i], work[s.UP_Z + i] = ux, uy, uz
+        work[s.RAY_X + i], work[s.RAY_Y + i], work[s.RAY_Z + i] = x, y, z
+        work[s.RANGE + i], work[s.COSINE + i] = range_km, min(cosine, F(1))
+        work[s.TURN_COS + i] = (along_v * along_v - along_h * along_h) * norm
+        work[s.TURN_SIN + i] = F(2) * along_v * along_h * norm
+        work[s.PLACE_U + i], work[s.PLACE_W + i] = own_x * lambert, own_y * lambert
+        work[s.FARADAY_TURNS + i] = F(0)
+
+
+@compiled
+def add_faraday(
+    work: Array, count: int, axes: Array, craft: Array, table: IonosphereTable, sample: int
+) -> None:
+    """Twice the Faraday angle, in turns."""
+    rows, columns = table.values.shape[1], table.values.shape[2]
+    values, factors = table.values, table.factors
+    f0, f1, f2 = factors[sample, 0], factors[sample, 1], factors[sample, 2]
+    f3, f4, f5 = factors[sample, 3], factors[sample, 4], factors[sample, 5]
+    for layer in range(table.heights_km.size):
+        place = (F(table.first_row), F(table.first_column), F(table.step), F(rows), F(columns))
+        _pierce(work, count, axes, craft, table.heights_km[layer], place)
+        if table.early_map.size:
+            _apply_maps(work, count, table.early_map, table.late_map, table.grids, table.map_timing[sample])
+        for i in range(count):
+            at = (layer * rows * columns + int(work[s.FIRST + i])) * 16
+            v = s.spline_at(values, at, 16 * columns, work, i)
+            field = (
+                lane(v, 0) * work[s.RAY_X + i]
+                + lane(v, 1) * work[s.RAY_Y + i]
+                + lane(v, 2) * work[s.RAY_Z + i]
+            )
+            content = (
+                f0 * lane(v, 3)
+                + f1 * lane(v, 4)
+                + f2 * lane(v, 5)
+                + f3 * lane(v, 6)
+                + f4 * lane(v, 7)
+                + f5 * lane(v, 8)
+            )
+            work[s.FARADAY_TURNS + i] += field * content * work[s.SECOND + i]
+
+
+@compiled
+def _pierce(
+    work: Array, count: int, axes: Array, craft: Array, height_km: float, place: tuple[float, ...]
+) -> None:
+    """Where each ray crosses a layer: its place in the table, the secant in SECOND, and the vertical after."""
+    e, px, py, pz = rows_of(axes), craft[0], craft[1], craft[2]
+    first_row, first_column, step, rows, columns = place
+    stretch = ((_A + height_km) / (_B + height_km)) ** 2
+    outside = F(
+        np.float64(px) ** 2
+        + np.float64(py) ** 2
+        + stretch * np.float64(pz) ** 2
+        - np.float64(_A + height_km) ** 2
+    )
+    for i in range(count):
+        x, y, z = work[s.RAY_X + i], work[s.RAY_Y + i], work[s.RAY_Z + i]
+        square, linear = x * x + y * y + stretch * z * z, px * x + py * y + stretch * pz * z
+        to_shell_km = outside / (np.sqrt(max(linear * linear - square * outside, F(0))) - linear)
+        distance_km = F(0.5) * work[s.RANGE + i] if height_km < 0 else to_shell_km
+        ux, uy, uz = px + distance_km * x, py + distance_km * y, pz + distance_km * z
+        inverse = F(1) / np.sqrt(ux * ux + uy * uy + uz * uz)
+        # The vertical meets the polar axis below the centre; two steps find it to a microradian.
+        sine = uz * inverse
+        lift = _E2 * _A * (F(1) + F(0.5) * _E2 * sine * sine)
+        uz += lift * sine * (F(1) + lift * inverse * (F(1) - sine * sine))
+        inverse = F(1) / np.sqrt(ux * ux + uy * uy + uz * uz)
+        ux, uy, uz = ux * inverse, uy * inverse, uz * inverse
+        a, b, c = applied(e, ux, uy, uz)
+        scale = F(1) / ((F(1) + c) * step)
+        work[s.FIRST + i] = s.prepare_spline(
+            work, i, a * scale - first_row, b * scale - first_column, rows, columns
+        )
+        work[s.SECOND + i] = F(1) / max(-(ux * x + uy * y + uz * z), F(0.01))
+        work[s.THIRD + i], work[s.FOURTH + i], work[s.FIFTH + i] = ux, uy, uz
+
+
+@compiled
+def _apply_maps(work: Array, count: int, early: Array, late: Array, grids: Array, timing: Array) -> None:
+    """Multiply the secant by the content of two maps, each turned with the Sun."""
+    for i in range(count):
+        x, y, z = work[s.THIRD + i], work[s.FOURTH + i], work[s.FIFTH + i]
+        work[s.THIRD + i], work[s.FOURTH + i] = angle_deg(z, np.sqrt(x * x + y * y)), angle_deg(y, x)
+        work[s.FIFTH + i] = F(0)
+    for which in range(2):
+        tec = late if which else early
+        flat, columns = tec.ravel(), tec.shape[1]
+        south, per_lat, per_lon = grids[which, 0], grids[which, 1], grids[which, 3]
+        turn, share = timing[which] - grids[which, 2], timing[2] if which else F(1) - timing[2]
+        last_row, last_column = F(tec.shape[0] - 1.001), F(columns - 1.001)
+        for i in range(count):
+            lon = work[s.FOURTH + i] + turn
+            u = clipped((work[s.THIRD + i] - south) * per_lat, F(0), last_row)
+            w = clipped((lon - F(360) * np.floor(lon * F(1 / 360))) * per_lon, F(0), last_column)
+            row, column = np.floor(u), np.floor(w)
+            work[s.GLINT + i], work[s.GLINT + s.BATCH + i] = u - row, w - column
+            work[s.GLINT + 2 * s.BATCH + i] = row * F(columns) + column
+        for i in range(count):
+            at = int(work[s.GLINT + 2 * s.BATCH + i])
+            work[s.FIFTH + i] += share * s.bilinear(
+                flat, at, columns, work[s.GLINT + i], work[s.GLINT + s.BATCH + i]
+            )
+    for i in range(count):
+        work[s.SECOND + i] *= work[s.FIFTH + i]

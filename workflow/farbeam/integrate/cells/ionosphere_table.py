@@ -1,0 +1,189 @@
+"""The geomagnetic field and the electron content above a lattice, as the kernel reads them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import correlate1d
+
+from farbeam.geometry.earth import MEAN_RADIUS_KM
+from farbeam.geometry.track import Track
+from farbeam.integrate.cells.lattice import ALTITUDE_STEP_KM, Group, cell_step
+from farbeam.integrate.cells.outline import band_angles_rad
+from farbeam.ionosphere.faraday import MIDPOINT_FIELD_HEIGHT_KM, Faraday, rotation_deg_per_tesla_tecu
+from farbeam.numerics.arrays import Array
+from farbeam.numerics.interpolation import PanelAxis, lagrange_basis
+from farbeam.numerics.lat_lon_map import LatLonMap
+
+# In place of a layer's height: the middle of each ray.
+AT_MIDPOINT = -1.0
+
+_SPACING_KM = 140.0
+_PATH_LAYERS = 5
+_PATH_BOTTOM_KM = 70.0
+# A group's time and altitude, each scaled to ±1, at which the content is taken to fit a quadratic.
+_FIT_POINTS = 0.866 * np.array([[0, -1, 1, 0, 0, 1], [0, 0, 0, -1, 1, 1]])
+# The start of the series that turns values into a cubic B-spline's coefficients. The whole series would reach
+# the table's edges, which depend on the samples at hand.
+_PREFILTER = np.array([-1, 12, -75, 344, -75, 12, -1]) / 216
+_MARGIN = 6
+_HOUR = np.timedelta64(1, "h")
+
+
+class IonosphereTable(NamedTuple):
+    """`values` holds cubic B-spline coefficients on (layer, row, column, 16).
+
+    The 16 are the field in turns of the polarisation ellipse's double angle per TECU, then the content's six
+    coefficients for `factors`, which are on (sample, 6). Where the content comes from `maps`, two of them on
+    even grids, it multiplies that. Their `grids` give the first latitude, rows per degree, the first longitude
+    and columns per degree; `map_timing` gives each sample's two turns in longitude and the later map's share.
+    """
+
+    values: Array
+    heights_km: Array
+    first_row: int
+    first_column: int
+    step: float
+    factors: Array
+    early_map: Array
+    late_map: Array
+    grids: Array
+    map_timing: Array
+
+
+def map_interval(faraday: Faraday, time: Array) -> Array:
+    """Between which maps of the content each time lies; 0 without maps."""
+    if faraday.smooth:
+        return np.zeros(time.size, dtype=int)
+    return np.asarray(faraday.ionosphere.maps.interval(time))  # type: ignore[attr-defined]
+
+
+def ionosphere_table(faraday: Faraday, group: Group, track: Track) -> IonosphereTable:
+    """`track` holds the group's samples."""
+    if not faraday.most_angle_deg:
+        no_layers = np.zeros((0, 4, 4, 16), np.float32), np.zeros(0, np.float32)
+        return IonosphereTable(
+            *no_layers, 0, 0, 1.0, np.zeros((len(track), 6), np.float32), *_no_maps(len(track))
+        )
+    heights_km, reach_rad = _layers(faraday, group)
+    # The splines' error goes as the fourth power of the spacing.
+    spacing_km = _SPACING_KM * min(1, (60 / faraday.most_angle_deg) ** 0.25)
+    nadirs = group.cells_of(-track.down, spacing_km)
+    # The lattice's cells shrink away from its centre.
+    reach = (
+        reach_rad
+        * MEAN_RADIUS_KM
+        / spacing_km
+        * (1 + (np.hypot(*nadirs).max() * cell_step(spacing_km) + reach_rad / 2) ** 2)
+    )
+    low, high = np.floor(nadirs.min(axis=1) - reach - _MARGIN), np.ceil(nadirs.max(axis=1) + reach + _MARGIN)
+    row, column = np.mgrid[low[0] : high[0] + 1, low[1] : high[1] + 1]
+    lat_deg, lon_deg = (each.reshape(1, -1) for each in group.lat_lon_deg(row, column, spacing_km))
+
+    values = np.zeros((heights_km.size, 9, row.size))
+    turns_per_tesla = rotation_deg_per_tesla_tecu(faraday.frequency_ghz) / 180
+    for layer, height_km in enumerate(heights_km):
+        field_km = MIDPOINT_FIELD_HEIGHT_KM if height_km == AT_MIDPOINT else float(height_km)
+        values[layer, :3] = (
+            turns_per_tesla * faraday.field_t(np.array([group.time]), field_km, lat_deg, lon_deg)[:, 0]
+        )
+    if faraday.smooth:
+        values[:, 3:] = np.linalg.inv(_quadratic(*_FIT_POINTS)) @ _contents(
+            faraday, group, heights_km, lat_deg, lon_deg
+        )
+        seconds = (track.time - group.time) / np.timedelta64(1, "s")
+        factors = _quadratic(
+            2 * seconds / group.duration_s, 2 * (track.altitude_km - group.altitude_km) / ALTITUDE_STEP_KM
+        )
+        maps = _no_maps(len(track))
+    else:
+        values[:, 3] = 1
+        factors = np.zeros((len(track), 6))
+        factors[:, 0] = faraday.ionosphere.fraction(track.altitude_km)  # type: ignore[attr-defined]
+        maps = _maps(faraday, track.time)
+    values = correlate1d(correlate1d(values.reshape(-1, 9, *row.shape), _PREFILTER, 2), _PREFILTER, 3)
+    table = np.zeros((heights_km.size, *row.shape, 16), dtype=np.float32)
+    table[..., :9] = np.moveaxis(values, 1, -1)
+    return IonosphereTable(
+        table,
+        heights_km.astype(np.float32),
+        int(low[0]),
+        int(low[1]),
+        cell_step(spacing_km),
+        factors.astype(np.float32),
+        *maps,
+    )
+
+
+def _layers(faraday: Faraday, group: Group) -> tuple[Array, float]:
+    """Their heights, and how far from nadir a ray can cross one, as an angle at the Earth's centre."""
+    limb_rad = float(band_angles_rad(np.array(group.altitude_km + ALTITUDE_STEP_KM), 1.0)[1])
+    if faraday.method == "midpoint":
+        return np.array([AT_MIDPOINT]), 0.52 * limb_rad
+    heights_km = np.array([faraday.shell_height_km])
+    if faraday.method == "path":
+        top_km = group.altitude_km - ALTITUDE_STEP_KM / 2
+        heights_km = PanelAxis(
+            np.array([_PATH_BOTTOM_KM + 30, top_km]), _PATH_LAYERS + int(top_km / 500) - 1
+        ).nodes
+    return heights_km, limb_rad - float(band_angles_rad(heights_km.min(), 1.0)[1])
+
+
+def _quadratic(x: Array, y: Array) -> Array:
+    return np.stack([np.ones(x.shape), x, y, x * x, y * y, x * y], axis=-1)
+
+
+def _contents(faraday: Faraday, group: Group, heights_km: Array, lat_deg: Array, lon_deg: Array) -> Array:
+    """On (layer, fit point, place).
+
+    Along a path, all but the electron density is smooth in height, and is interpolated between the layers. So
+    each layer gets the content weighted by its own interpolating polynomial, integrated here by parts.
+    """
+    times = group.time + (_FIT_POINTS[0] * group.duration_s * 5e5).astype("timedelta64[us]")
+    tops_km = group.altitude_km + _FIT_POINTS[1] * ALTITUDE_STEP_KM / 2
+
+    def below(time: Array, top_km: Array) -> Array:
+        shape = (time.size, lat_deg.size)
+        return faraday.ionosphere.vtec_tecu(
+            time, top_km, np.broadcast_to(lat_deg, shape), np.broadcast_to(lon_deg, shape)
+        )
+
+    whole = below(times, tops_km)
+    if faraday.method != "path":
+        return whole[None]
+    steps = PanelAxis(np.array([_PATH_BOTTOM_KM, group.altitude_km]), 9 + int(group.altitude_km / 200))
+    slopes = (lagrange_basis(heights_km, steps.nodes + 0.5) - lagrange_basis(heights_km, steps.nodes - 0.5)).T
+    lower = np.stack(
+        [(slopes * steps.weights) @ below(np.full(steps.order, time), steps.nodes) for time in times[:3]],
+        axis=1,
+    )
+    at_centre = lagrange_basis(heights_km, np.array(group.altitude_km))[:, None, None] * whole[:3] - lower
+    same_time = [0, 1, 2, 0, 0, 2]
+    added = lagrange_basis(heights_km, (tops_km + group.altitude_km) / 2).T[..., None] * (
+        whole - whole[same_time]
+    )
+    return at_centre[:, same_time] + added
+
+
+def _no_maps(samples: int) -> tuple[Array, Array, Array, Array]:
+    nothing = np.zeros((0, 0), np.float32)
+    return nothing, nothing, np.zeros((2, 4), np.float32), np.zeros((samples, 3), np.float32)
+
+
+def _maps(faraday: Faraday, time: Array) -> tuple[Array, Array, Array, Array]:
+    maps, early = faraday.ionosphere.maps, int(map_interval(faraday, time[:1])[0])  # type: ignore[attr-defined]
+    (first, first_grid), (second, second_grid) = (_on_even_grid(maps.maps[early + each]) for each in (0, 1))
+    timing = np.stack(maps.turns_and_share(time, early), axis=1).astype(np.float32)
+    return first, second, np.array([first_grid, second_grid], dtype=np.float32), timing
+
+
+def _on_even_grid(tec: LatLonMap) -> tuple[Array, tuple[float, float, float, float]]:
+    """From pole to pole and once round, with both ends. An even map keeps its own nodes."""
+    axes = []
+    for nodes, first, span in ((tec.lat_deg, -90.0, 180), (tec.lon_deg, float(tec.lon_deg[0]), 360)):
+        step = np.diff(nodes).min()
+        places = np.append(nodes - first, span) / step
+        step = step if np.allclose(places, np.round(places), atol=1e-3) else max(step / 4, 0.1)
+        axes.append(np.linspace(first, first + span, round(span / step) + 1))
+    lat_deg, lon_deg = axes
+    values = tec.at(lat_deg[:, None], lon_deg).astype(np.float32)
+    return values, (-90.0, (lat_deg.size - 1) / 180, lon_deg[0], (lon_deg.size - 1) / 360)

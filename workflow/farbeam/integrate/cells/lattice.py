@@ -1,0 +1,93 @@
+"""Square lattices of cells on the ground, and the groups of samples that share them.
+
+A lattice is a stereographic map of the ellipsoid's verticals, about one of 26 fixed centres. So it has no pole
+and no date line. All that a group shares follows from its key, never from its samples; that is why a result
+does not depend on which other samples are at hand.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from farbeam.geometry import earth
+from farbeam.geometry.track import Track
+from farbeam.numerics.arrays import Array, cross, turned, unit
+
+ALTITUDE_STEP_KM = 24.0
+_SPACINGS_PER_OCTAVE = 6
+# Each divides a day, at whose end the field and the ionosphere change their coefficients.
+_DURATIONS_S = (600, 300, 120, 60, 30, 10)
+# The ground is taken as steady for at most this share of the time between two of its maps.
+_STEADY_SHARE = 1 / 700
+_EPOCH = np.datetime64("2000-01-01", "us")
+
+_CENTRES = unit(np.array([each for each in product((-1.0, 0.0, 1.0), repeat=3) if any(each)]).T)
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Samples near each other. `axes` holds the lattice's two axes and then its centre, as rows."""
+
+    samples: Array
+    axes: Array
+    time: np.datetime64
+    duration_s: float
+    altitude_km: float
+
+    def lat_lon_deg(self, row: Array, column: Array, spacing_km: float) -> tuple[Array, Array]:
+        a, b = np.array([row, column]) * cell_step(spacing_km)
+        first, second, centre = self.axes.reshape(3, 3, *[1] * a.ndim)
+        return earth.lat_lon_deg(2 * a * first + 2 * b * second + (1 - a * a - b * b) * centre)
+
+    def cells_of(self, up: Array, spacing_km: float) -> Array:
+        """Row and column, on the first axis, of verticals."""
+        a, b, centre = self.axes @ up
+        return np.array([a, b]) / ((1 + centre) * cell_step(spacing_km))
+
+
+def cell_step(spacing_km: float) -> float:
+    """In the stereographic plane, for cells this far apart at the lattice's centre."""
+    return spacing_km / (2 * earth.MEAN_RADIUS_KM)
+
+
+def spacing_index(most_km: Array) -> Array:
+    """Spacings come from a short ladder, so that neighbours choose the same."""
+    return np.floor(_SPACINGS_PER_OCTAVE * np.log2(most_km)).astype(int)
+
+
+def spacing_km(index: int) -> float:
+    return float(2 ** (index / _SPACINGS_PER_OCTAVE))
+
+
+def groups(track: Track, scene_step_s: float, apart: Array) -> Iterator[Group]:
+    """In order of time. Samples that differ in `apart` share no group."""
+    duration_s = next(
+        (each for each in _DURATIONS_S if each <= _STEADY_SHARE * scene_step_s), _DURATIONS_S[-1]
+    )
+    duration = np.timedelta64(duration_s, "s")
+    keys = np.stack(
+        [
+            (track.time - _EPOCH) // duration,
+            (_CENTRES.T @ -track.down).argmax(axis=0),
+            np.floor(track.altitude_km / ALTITUDE_STEP_KM).astype(int),
+            apart,
+        ]
+    )
+    order = np.lexsort(keys[::-1])
+    for samples in np.split(order, np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1):
+        block, centre, altitude, _ = keys[:, samples[0]]
+        time = _EPOCH + block * duration + duration.astype("timedelta64[us]") / 2
+        yield Group(
+            samples, _axes(_CENTRES[:, centre]), time, duration_s, (altitude + 0.5) * ALTITUDE_STEP_KM
+        )
+
+
+def _axes(centre: Array) -> Array:
+    # Askew, because a map's edges and kinks run along parallels and meridians, and would alias on a lattice
+    # that did too.
+    first = unit(
+        cross(centre, turned(np.array([0.45, 0.0, 0.89]), 2, np.arctan2(centre[1], centre[0]) + 1.4))
+    )
+    return np.stack([first, cross(centre, first), centre])

@@ -1,0 +1,163 @@
+"""The kernel's passes that give each cell's brightness: the ground, the wind's harmonics, the sky, and glint.
+
+Each adds to four rows of Tv, Th, T3 and T4, which it is given as `stokes`.
+"""
+
+import numpy as np
+
+from farbeam.integrate.cells import ground_table as g
+from farbeam.integrate.cells import scratch as s
+from farbeam.integrate.cells.geometry_pass import applied, rows_of
+from farbeam.integrate.cells.sky_table import blur_level, read_blurred
+from farbeam.numerics.arrays import Array
+from farbeam.numerics.compiled import compiled, inlined
+from farbeam.numerics.lane_math import F, clipped
+from farbeam.numerics.lanes import lane, load_8, plus, times
+from farbeam.scene.sky.glint import facet_reflectivity, facing_area, fading
+from farbeam.scene.sky.lookup import cell_of, read
+
+_B = s.BATCH
+ROUGH_V, ROUGH_H, MIRROR_V, MIRROR_H, LAND, SLOPES, FIRST_TERM = (
+    s.GROUND + _B * column for column in range(g.FIRST_TERM + 1)
+)
+
+
+@compiled
+def read_ground(work: Array, count: int, cells: Array, values: Array, positions: Array) -> None:
+    """Every column of the table, at each cell's own incidence."""
+    incidences, columns = values.shape[1], values.shape[2]
+    for i in range(count):
+        step = np.uint64(work[s.COSINE + i] * F(g.COSINE_STEPS))
+        work[s.FIRST + i] = positions[step, 0]
+        work[s.SECOND + i] = (work[s.COSINE + i] - positions[step, 1]) * positions[step, 2]
+    for i in range(count):
+        # Lagrange's weights for nodes at 0, 1/4, 3/4 and 1.
+        t = clipped(work[s.SECOND + i], F(0), F(1))
+        inner, outer = (t - F(0.25)) * (t - F(0.75)) * F(16 / 3), t * (t - F(1)) * F(32 / 3)
+        work[s.SPLINE + i], work[s.SPLINE + 3 * _B + i] = inner * (F(1) - t), inner * t
+        work[s.SPLINE + _B + i], work[s.SPLINE + 2 * _B + i] = outer * (t - F(0.75)), outer * (F(0.25) - t)
+    for column in range(0, columns, 8):
+        out = work[s.GROUND + column * _B :]
+        for i in range(count):
+            at = (cells[i] * incidences + int(work[s.FIRST + i])) * columns + column
+            v = times(load_8(values, at), work[s.SPLINE + i])
+            v = plus(v, load_8(values, at + columns), work[s.SPLINE + _B + i])
+            v = plus(v, load_8(values, at + 2 * columns), work[s.SPLINE + 2 * _B + i])
+            v = plus(v, load_8(values, at + 3 * columns), work[s.SPLINE + 3 * _B + i])
+            out[i], out[_B + i], out[2 * _B + i], out[3 * _B + i] = (
+                lane(v, 0),
+                lane(v, 1),
+                lane(v, 2),
+                lane(v, 3),
+            )
+            out[4 * _B + i], out[5 * _B + i], out[6 * _B + i], out[7 * _B + i] = (
+                lane(v, 4),
+                lane(v, 5),
+                lane(v, 6),
+                lane(v, 7),
+            )
+
+
+@compiled
+def add_harmonics(work: Array, count: int, harmonics: Array, stokes: Array) -> None:
+    for i in range(count):
+        north = work[s.RAY_Z + i] + work[s.COSINE + i] * work[s.UP_Z + i]
+        east = work[s.RAY_Y + i] * work[s.UP_X + i] - work[s.RAY_X + i] * work[s.UP_Y + i]
+        inverse = F(1) / np.sqrt(north * north + east * east + F(1e-20))
+        north, east = north * inverse, east * inverse
+        work[s.FIRST + i], work[s.SECOND + i] = north, east
+        work[s.THIRD + i], work[s.FOURTH + i] = north * north - east * east, F(2) * north * east
+    for harmonic in range(4):
+        wave = work[s.FIRST + harmonic * _B :]
+        for parameter in range(4):
+            size, out = harmonics[(4 * harmonic + parameter) * _B :], stokes[parameter * _B :]
+            for i in range(count):
+                out[i] += size[i] * wave[i]
+
+
+@compiled
+def add_sky(work: Array, count: int, to_j2000: Array, skies_k: Array, sharp: bool, stokes: Array) -> None:
+    """The sky in the specular direction, blurred as the waves would. With `sharp`, land and ice see it as it is."""
+    m = rows_of(to_j2000)
+    for i in range(count):
+        twice = F(2) * work[s.COSINE + i]
+        x, y, z = applied(
+            m,
+            work[s.RAY_X + i] + twice * work[s.UP_X + i],
+            work[s.RAY_Y + i] + twice * work[s.UP_Y + i],
+            work[s.RAY_Z + i] + twice * work[s.UP_Z + i],
+        )
+        cell, work[s.SECOND + i], work[s.THIRD + i] = cell_of(x, y, z)
+        work[s.FIRST + i], work[s.FOURTH + i] = F(cell), blur_level(work[SLOPES + i], work[s.COSINE + i])
+    for i in range(count):
+        cell, north, east = int(work[s.FIRST + i]), work[s.SECOND + i], work[s.THIRD + i]
+        rough_k = work[s.FOURTH + i] = read_blurred(skies_k, work[s.FOURTH + i], cell, north, east)
+        work[s.FIFTH + i] = read(skies_k, cell, north, east) if sharp and work[MIRROR_H + i] != 0 else rough_k
+    for i in range(count):
+        rough_k, mirror_k = work[s.FOURTH + i], work[s.FIFTH + i]
+        work[s.FIRST + i] = work[ROUGH_V + i] * rough_k + work[MIRROR_V + i] * mirror_k
+        work[s.SECOND + i] = work[ROUGH_H + i] * rough_k + work[MIRROR_H + i] * mirror_k
+    add_rows(stokes, work[s.FIRST :], 2, count)
+
+
+@compiled
+def add_rows(total: Array, added: Array, rows: int, count: int) -> None:
+    for row in range(rows):
+        out, each = total[row * _B :], added[row * _B :]
+        for i in range(count):
+            out[i] += each[i]
+
+
+@compiled
+def read_for_glint(work: Array, count: int, cells: Array, for_glint: Array) -> None:
+    for i in range(count):
+        v = load_8(for_glint, 8 * cells[i])
+        work[s.GLINT + i], work[s.GLINT + _B + i] = lane(v, 0), lane(v, 1)
+        work[s.GLINT + 2 * _B + i], work[s.GLINT + 3 * _B + i] = lane(v, 2), lane(v, 3)
+
+
+@inlined
+def _air_mass(cosine: float) -> float:
+    """Chapman's function for a scale height of 5 km, to 2 %."""
+    return F(2) / (cosine + np.sqrt(cosine * cosine + F(0.002) + F(0.00114) * cosine / (cosine + F(0.045))))
+
+
+@compiled
+def add_glint(work: Array, count: int, point: Array, cell_km: float, stokes: Array) -> None:
+    """`point` is a source's direction and its strength in K sr.
+
+    Toward the limb the glint narrows across the plane of incidence, until it would fall between the cells.
+    There its slopes are widened to the cells' size, which keeps its power.
+    """
+    sx, sy, sz, strength = point[0], point[1], point[2], point[3]
+    for i in range(count):
+        x, y, z = work[s.RAY_X + i], work[s.RAY_Y + i], work[s.RAY_Z + i]
+        ux, uy, uz = work[s.UP_X + i], work[s.UP_Y + i], work[s.UP_Z + i]
+        cosine, variance = work[s.COSINE + i], max(work[SLOPES + i], F(1e-4))
+        sine = np.sqrt(max(F(1) - cosine * cosine, F(1e-8)))
+        sun_up, sun_k = sx * ux + sy * uy + sz * uz, -(sx * x + sy * y + sz * z)
+        sun_v = (sun_up - cosine * sun_k) / sine
+        sun_h = (sx * (uy * z - uz * y) + sy * (uz * x - ux * z) + sz * (ux * y - uy * x)) / sine
+        rise = F(1) / max(cosine + sun_up, F(1e-3))
+        twice_cos_squared = max(F(1) + sun_k, F(1e-6))
+        secant_squared, across = F(2) * twice_cos_squared * rise * rise, (sun_h * rise) ** 2
+        widened = max(variance, F(0.5) * (cell_km * rise / work[s.RANGE + i]) ** 2)
+        share = fading(max(secant_squared - F(1) - across, F(0)) / variance + across / widened)
+        share *= (
+            secant_squared
+            * secant_squared
+            / (F(4 * np.pi) * np.sqrt(variance * widened) * facing_area(cosine, variance))
+        )
+        passed = fading(
+            max(work[s.GLINT + 3 * _B + i], F(0)) * (_air_mass(cosine) + _air_mass(max(sun_up, F(0))))
+        )
+        share = share * passed * strength * work[s.GLINT + i] if sun_up > 0 else F(0)
+        v, h, third = facet_reflectivity(
+            np.sqrt(F(0.5) * twice_cos_squared),
+            sun_v,
+            sun_h,
+            work[s.GLINT + _B + i],
+            work[s.GLINT + 2 * _B + i],
+        )
+        work[s.FIRST + i], work[s.SECOND + i], work[s.THIRD + i] = share * v, share * h, share * third
+    add_rows(stokes, work[s.FIRST :], 3, count)
