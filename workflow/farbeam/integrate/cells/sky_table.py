@@ -18,9 +18,10 @@ from farbeam.numerics.arrays import Array, dot
 from farbeam.numerics.compiled import compiled, inlined
 from farbeam.numerics.lane_math import F, clipped
 from farbeam.scene.fresnel import flat_emissivity
-from farbeam.scene.sky.lookup import cell_of, read, turn, vector_at
+from farbeam.scene.sky.lookup import cell_of, read
 from farbeam.scene.sky.pyramid import Pyramid
 from farbeam.scene.sky.sky import MAP_NAME, Sky, reflected_term
+from farbeam.scene.sky.vectors import turn, vector_at
 
 # The square roots of the blurs, in degrees, are evenly spaced from 0.
 _ROOT_STEP, _LEVELS = 0.33, 17

@@ -7,11 +7,14 @@ import numpy as np
 
 from farbeam.numerics.arrays import Array
 
-LEVELS_PER_OCTAVE = 4
-# Level 0 is the map itself, whose samples are one degree apart. The last serves spacings of 22°.
-_LEVELS = 19
 _ROWS, _COLUMNS = 181, 360
 _DEGREES = 180
+_LEVELS_PER_OCTAVE = 4
+# Level 0 is the map itself, whose samples are one degree apart.
+_SPACINGS_DEG = 2 ** (np.arange(19) / _LEVELS_PER_OCTAVE)
+# The finer levels are kept at half a degree, or the corners of bilinear reading would show in a sum.
+_PER_DEG = np.where((_SPACINGS_DEG > 1) & (_SPACINGS_DEG < 5), 2, 1).astype(np.int32)
+_STARTS = np.append(0, np.cumsum((180 * _PER_DEG + 1) * (360 * _PER_DEG + 1))).astype(np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,30 +25,25 @@ class Pyramid:
 
     @cached_property
     def levels_k(self) -> Array:
-        """On (level, declination, right ascension), with both ends of each axis."""
-        spacings_deg = 2 ** (np.arange(1, _LEVELS) / LEVELS_PER_OCTAVE)
-        return _closed(np.concatenate([self.map_k[None], self._low_passed_k(spacings_deg)]))
-
-    def for_spacing_k(self, spacing_deg: float) -> Array:
-        """One map, for any spacing."""
-        return _closed(self.map_k if spacing_deg <= 1 else self._low_passed_k(np.array([spacing_deg]))[0])
+        """Each level flattened, one after another, starting with the map itself."""
+        # Unlike a Gaussian, this leaves alone the detail that the samples do resolve.
+        spectra = self._filtered(0.5 ** ((np.arange(_DEGREES)[:, None] * _SPACINGS_DEG[1:] / 180) ** 8))
+        maps_k = [
+            _at_half_degrees(spectrum) if per_deg == 2 else np.fft.irfft(spectrum, _COLUMNS)
+            for spectrum, per_deg in zip(spectra, _PER_DEG[1:], strict=True)
+        ]
+        return np.concatenate([_closed(each).ravel() for each in (self.map_k, *maps_k)])
 
     def blurred_k(self, sigmas_deg: Array) -> Array:
-        """The map under round Gaussians, laid out as `levels_k`. A sigma of 0 gives the map itself."""
+        """The map under round Gaussians, on (sigma, 181, 361). A sigma of 0 gives the map itself."""
         degree = np.arange(_DEGREES)[:, None]
-        maps_k = self._filtered_k(
-            np.exp(-np.minimum(degree * (degree + 1) * np.radians(sigmas_deg) ** 2 / 2, 30))
-        )
-        return _closed(np.where(sigmas_deg[:, None, None] == 0, self.map_k, maps_k))
+        spectra = self._filtered(np.exp(-degree * (degree + 1) * np.radians(sigmas_deg) ** 2 / 2))
+        return _closed(np.where(sigmas_deg[:, None, None] == 0, self.map_k, np.fft.irfft(spectra, _COLUMNS)))
 
-    def _low_passed_k(self, spacings_deg: Array) -> Array:
-        # Unlike a Gaussian, this leaves alone the detail that the samples do resolve.
-        return self._filtered_k(0.5 ** ((np.arange(_DEGREES)[:, None] * spacings_deg / 180) ** 8))
-
-    def _filtered_k(self, kept: Array) -> Array:
-        filtered = (self._harmonics[:, :, None] * kept).astype(np.complex64)
-        by_order = (_legendre().swapaxes(1, 2) @ filtered.view(np.float32)).view(np.complex64)
-        return np.fft.irfft(by_order.T, _COLUMNS)
+    def _filtered(self, kept: Array) -> Array:
+        """From shares on (degree, filter), Fourier series on (filter, declination, order)."""
+        filtered = self._harmonics[:, :, None] * np.where(kept > 1e-9, kept, 0).astype(np.float32)
+        return (_legendre().swapaxes(1, 2) @ filtered.view(np.float32)).view(np.complex64).T
 
     @cached_property
     def _harmonics(self) -> Array:
@@ -58,10 +56,22 @@ class Pyramid:
         return (_legendre() @ by_order[..., None].view(np.float32)).view(np.complex64)[..., 0]
 
 
-def level_for(spacing_deg: Array) -> Array:
-    return np.fmin(np.rint(LEVELS_PER_OCTAVE * np.log2(np.fmax(spacing_deg, 1))), _LEVELS - 1).astype(
-        np.int32
-    )
+def levels_for(spacing_deg: Array) -> tuple[Array, Array]:
+    """Where the level for each spacing starts in `levels_k`, and its cells to a degree."""
+    exact = _LEVELS_PER_OCTAVE * np.log2(np.fmax(spacing_deg, 1))
+    level = np.fmin(np.rint(exact), _SPACINGS_DEG.size - 1).astype(int)
+    return _STARTS[level], _PER_DEG[level]
+
+
+def _at_half_degrees(spectrum: Array) -> Array:
+    """The same map, smoothed so that reading it blurs it as much as reading whole degrees would."""
+    parity = np.resize(np.float32([1, -1]), _DEGREES)
+    # Going on over the pole makes declination periodic too.
+    torus = np.concatenate([spectrum, spectrum[-2:0:-1] * parity])
+    finer = np.zeros((720, _DEGREES), np.complex64)
+    finer[:180], finer[-180:] = np.split(np.fft.fft(torus, axis=0), 2)
+    smoothing = (2 * np.cos(np.pi * np.arange(720) / 720) ** 2).astype(np.float32)
+    return np.fft.irfft(np.fft.ifft(finer * smoothing[:, None], axis=0)[:361] * smoothing[:_DEGREES], 720)
 
 
 def _closed(maps_k: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from farbeam.numerics.arrays import Array, Real
 from farbeam.scene.atmosphere import air_mass
-from farbeam.scene.sky.pyramid import Pyramid, level_for
+from farbeam.scene.sky.pyramid import Pyramid
 from farbeam.scene.sky.sources.base import Observer, PointSource, Source
 
 if TYPE_CHECKING:
@@ -55,14 +55,6 @@ class Sky:
         diffuse = tuple(source for source in self.sources if type(source).map_k is not Source.map_k)
         return _pyramid(diffuse, frequency_ghz) if MAP_NAME in self.names else None
 
-    def mirror_map_k(self, frequency_ghz: float, blur_deg: float) -> Array:
-        """The sky less 3.0 K, on declinations from −90 to 90° by right ascensions from 0 to 360°.
-
-        It lacks the detail that samples 1.5 times `blur_deg` apart would alias.
-        """
-        pyramid = self.pyramid(frequency_ghz)
-        return pyramid.for_spacing_k(1.5 * blur_deg) if pyramid else np.zeros((181, 361), np.float32)
-
     def points(self, time: Array, position_km: Array, frequency_ghz: float) -> list[PointSource]:
         """As seen from positions on (xyz, time), whether or not the Earth hides them."""
         return self.points_for(Observer(time, position_km), frequency_ghz)
@@ -81,9 +73,7 @@ class Sky:
         terms_k = {name: np.zeros((4, *shape)) for name in self.term_names}
         if upwelling.rough is not None:
             # The kernels skip a ray whose slope variance is zero.
-            variance = np.where(upwelling.rough != 0, np.broadcast_to(ground.slope_variance, shape), 0.0)[
-                None
-            ]
+            variance = np.where(upwelling.rough != 0, ground.slope_variance, np.zeros((1, *shape)))
             by_term = self._rough_k(
                 rays, observer, variance, ground.sea_permittivity, ground.frequency_ghz, ground.zenith_opacity
             )
@@ -91,7 +81,7 @@ class Sky:
                 terms_k[name][:3] = upwelling.rough * reflected_k[:, 0]
         if upwelling.mirror is not None and (pyramid := self.pyramid(ground.frequency_ghz)):
             specular = _plain(rays.direction + 2 * rays.cos_incidence * rays.ground_normal)
-            sky_k = along(pyramid.levels_k[0], _plain(observer.to_j2000), specular)
+            sky_k = along(pyramid.levels_k, _plain(observer.to_j2000), specular)
             terms_k[reflected_term(MAP_NAME)][:2] += upwelling.mirror * sky_k
         return terms_k
 
@@ -104,14 +94,6 @@ class Sky:
         by_term = galaxy._rough_k(rays, _observer(rays), variance, permittivity, frequency_ghz, 0.0)
         return by_term[reflected_term(MAP_NAME)][:, 0]
 
-    def rough_reflection_k(
-        self, rays: "Rays", slope_variance: Array, permittivity: Array | complex, frequency_ghz: float
-    ) -> dict[str, Array]:
-        """What an airless sea reflects of all but the Sun, by term, on (Tv Th T3, variance, time, ray)."""
-        variance = np.reshape(slope_variance, (-1, 1, 1)) + np.zeros(rays.cos_incidence.shape)
-        sunless = Sky(tuple(source for source in self.sources if source.name != "sun"))
-        return sunless._rough_k(rays, _observer(rays), variance, permittivity, frequency_ghz, 0.0)
-
     def _rough_k(
         self,
         rays: "Rays",
@@ -122,7 +104,8 @@ class Sky:
         zenith_opacity: Real,
     ) -> dict[str, Array]:
         """The caller dims all by the ray's own path twice, so a point is put right for its way down."""
-        from farbeam.scene.sky import rough
+        from farbeam.scene.sky.point_glint import reflect_point
+        from farbeam.scene.sky.rough import reflect_map
 
         shape = rays.cos_incidence.shape
         sea = (
@@ -133,14 +116,11 @@ class Sky:
         )
         terms_k = {name: np.zeros((3, *variance.shape)) for name in self.term_names}
         if pyramid := self.pyramid(frequency_ghz):
-            level = level_for(rough.spacing_deg(rays.cos_incidence, variance))
-            terms_k[reflected_term(MAP_NAME)] = rough.reflect_map(
-                pyramid.levels_k, level, _plain(observer.to_j2000), *sea
-            )
+            terms_k[reflected_term(MAP_NAME)] = reflect_map(pyramid, _plain(observer.to_j2000), *sea)
         range_km = _plain(rays.range_km)
         own_path = air_mass(rays.cos_incidence) if np.any(zenith_opacity) else None
         for point in self.points_for(observer, frequency_ghz):
-            reflected_k, cos_zenith = rough.reflect_point(
+            reflected_k, cos_zenith = reflect_point(
                 _plain(point.direction), _plain(point.inverse_distance_per_km), range_km, *sea
             )
             strength_k_sr = point.strength_k_sr[:, None]

@@ -1,4 +1,4 @@
-"""What shines in the sky. Each file here defines `SOURCE`, a subclass of `base.Source`, and is found by that."""
+"""What shines in the sky. A file here is found by its `SOURCE`, a subclass of `base.Source`."""
 
 import importlib
 import pkgutil

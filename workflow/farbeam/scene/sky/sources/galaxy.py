@@ -30,13 +30,12 @@ class Galaxy(Source):
         for ra_deg, dec_deg, strength_k_sr, spectrum in BRIGHT_SOURCES.values():
             j2000 = direction(np.radians(90 - dec_deg), np.radians(ra_deg))
             change = flux_jy(spectrum, frequency_ghz) / flux_jy(spectrum, REFERENCE_GHZ)
+            strength_k_sr *= change * (REFERENCE_GHZ / frequency_ghz) ** 2
             found.append(
                 PointSource(
                     self.name,
                     np.einsum("tij,i->jt", observer.to_j2000, j2000),
-                    np.full(
-                        observer.time.size, strength_k_sr * change * (REFERENCE_GHZ / frequency_ghz) ** 2
-                    ),
+                    np.full(observer.time.size, strength_k_sr),
                     np.zeros(observer.time.size),
                 )
             )
