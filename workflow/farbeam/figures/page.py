@@ -62,9 +62,14 @@ def head(figure: Figure, text: str) -> None:
     figure.set_figheight(figure.get_figheight() + band_in - (_TITLE_ROW_IN if title else 0))
     below = 1 - band_in / figure.get_figheight()
     figure.suptitle("\n".join(lines), y=1 - 0.05 / figure.get_figheight()).set_in_layout(False)
-    engine.set(rect=(0, 0, 1, below))
+    top = below
     for legend in figure.legends:
-        legend.set_bbox_to_anchor((0, 0, 1, below))
+        box = legend.get_window_extent().transformed(figure.transFigure.inverted())
+        if box.y1 > below:
+            legend.set_bbox_to_anchor((0, 0, 1, below))
+            legend.set_in_layout(False)
+            top = min(top, below - (1 - box.y0))
+    engine.set(rect=(0, 0, 1, top))
 
 
 def title_panel(axes: Axes, text: str, columns: int = 1) -> None:
