@@ -10,7 +10,7 @@ from farbeam.errors import FarbeamError
 from farbeam.readers.tec.solar_flux import SHIPPED_TABLE, SolarFlux, read_solar_flux
 
 HEADER = """\
-# The 81-day centred mean of the observed 10.7 cm solar flux, in sfu.
+# The 81-day centred mean of the observed 10.7 cm solar flux, in sfu, with the days of radio bursts left out.
 # From CelesTrak's space-weather data, https://celestrak.org/SpaceData/. Written by tools/update_f107.py.
 # A row holds consecutive days. A mean is marked as predicted if any of its 81 days is.
 first_day,kind,daily_values

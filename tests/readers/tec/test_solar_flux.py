@@ -1,5 +1,6 @@
 import runpy
 import sys
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from farbeam.readers.tec import solar_flux
 from farbeam.readers.tec.solar_flux import read_solar_flux
 from helpers.input_writers import SAVED_AS, damaged, flux_table
 
+DAY = np.timedelta64(1, "D")
 OBSERVED = [("2020-01-13", 70.5), ("2020-01-14", 171.5), ("2020-06-01", 80.0)]
 DAILY = [("2020-06-02", 90.0)]
 MONTHLY = [("2020-07-01", 100.0), ("2020-08-01", 131.0)]
@@ -34,8 +36,9 @@ def rows(flux):
 
 def test_shipped_table_has_celestraks_values_for_the_papers_days():
     flux = read_solar_flux()
-    assert flux.f107(np.datetime64("2004-11-14T23:59:59", "us")) == 106.2
-    assert flux.f107(np.datetime64("2001-11-14")) == 217.8
+    assert flux.f107(np.datetime64("2004-11-14T23:59:59", "us"), over_year=False) == 106.2
+    # CelesTrak's 217.8 holds the 282.5 sfu of 22 November.
+    assert flux.f107(np.datetime64("2001-11-14"), over_year=False) == round((81 * 217.8 - 282.5) / 80, 1)
     observed = flux.days[~flux.predicted]
     assert observed[0] == np.datetime64("1957-10-01")
     assert (np.diff(observed) == np.timedelta64(1, "D")).all()
@@ -66,7 +69,7 @@ def test_a_day_outside_the_table_or_in_a_hole(read, day):
         read(TABLES["fixed"]).f107(np.datetime64(day))
 
 
-@given(st.dictionaries(st.dates().filter(lambda day: day.year > 999), st.integers(400, 5000), min_size=1))
+@given(st.dictionaries(st.dates(date(1000, 1, 1)), st.integers(400, 5000), min_size=1))
 def test_round_trip(read, tenths):
     observed = [(str(day), value / 10) for day, value in tenths.items()]
     for layout in TABLES:
@@ -127,3 +130,58 @@ def test_the_update_tool_prefers_the_newer_table(tmp_path, monkeypatch):
     runpy.run_path(str(Path(__file__).parents[3] / "tools" / "update_f107.py"), run_name="__main__")
     monkeypatch.setattr(solar_flux, "SHIPPED_TABLE", output)
     assert rows(read_solar_flux()) == OBSERVED[:2] + newer
+
+
+def daily_table(daily_sfu, first="2011-01-01", layout="%Y-%m-%d"):
+    """With the means that CelesTrak would give, and the 40 days at each end left off."""
+    days = (np.datetime64(first) + np.arange(daily_sfu.size - 80) * DAY).tolist()
+    means = np.convolve(daily_sfu, np.ones(81) / 81, "valid")
+    return "DATE;F10.7_OBS;F10.7_DATA_TYPE;F10.7_OBS_CENTER81\n" + "".join(
+        f"{day:{layout}};{daily:.1f};OBS;{mean:.1f}\n"
+        for day, daily, mean in zip(days, daily_sfu[40:-40], means, strict=True)
+    )
+
+
+def test_the_shipped_table_leaves_out_the_burst_of_7_march_2011():
+    # The mean of the other 80 days in CelesTrak's table. With that day's 938.6 sfu it is 115.0.
+    assert read_solar_flux().f107(np.datetime64("2011-03-07"), over_year=False) == 104.7
+
+
+def test_bursts_are_left_out_of_a_users_table_and_the_suns_rotation_stays(read):
+    quiet_sfu = 150 + 50 * np.sin(2 * np.pi * np.arange(280) / 27)
+    flaring_sfu = quiet_sfu + np.isin(np.arange(280), [135, 136, 162]) * 500
+    assert read(daily_table(quiet_sfu)).mean_sfu == pytest.approx(150, abs=0.05)
+    assert read(daily_table(flaring_sfu)).mean_sfu == pytest.approx(150, abs=0.3)
+
+
+def test_the_years_mean_has_no_annual_cycle_and_keeps_a_trend(read):
+    days = np.arange(-40, 640)
+    flux = read(daily_table((100 + 0.1 * days) + 5 * np.cos(2 * np.pi * days / 365)))
+    for day in (230, 300, 365):
+        assert flux.f107(flux.days[day]) == pytest.approx(100 + 0.1 * day, abs=0.02)
+    assert flux.f107(flux.days[10]) == flux.mean_sfu[10]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "%m/%d/%Y",
+        "%d/%m/%Y",
+        "%m/%d/%y",
+        "%d.%m.%y",
+        "%d-%b-%y",
+        "%B %d, %Y",
+        "%Y%m%d",
+        "%m/%d/%Y 12:00:00 AM",
+    ],
+)
+def test_consecutive_days_settle_a_spreadsheets_dates(read, layout):
+    flux = read(daily_table(np.full(88, 120.0), "2012-11-02", layout))
+    assert list(flux.days) == list(np.arange("2012-11-02", "2012-11-10", dtype="datetime64[D]"))
+
+
+def test_a_spreadsheets_serial_numbers_and_a_lone_ambiguous_date(read):
+    header = "Date,F10.7 data type,F10.7 obs center81 (sfu)\n"
+    assert rows(read(header + "41231,OBS,121.8\n")) == [("2012-11-18", 121.8)]
+    with pytest.raises(FarbeamError, match=r"line 2: .*cannot be told apart"):
+        read(header + "03/04/2012,OBS,121.8\n")
