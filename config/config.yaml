@@ -14,22 +14,27 @@ normalise: disk
 
 scenarios:
   no_faraday:
+    title: No ionosphere
     start: 2004-11-14T00:00:00Z
     ionosphere: {model: none}
-  # Low and high solar activity.
+  # On these two days the flux's 81-day mean meets the Fortran IRI better than the year's does.
   lsa:
+    title: Low solar activity
     start: 2004-11-14T00:00:00Z
-    ionosphere: {model: iri}
+    ionosphere: {model: iri, flux_mean: 81_days}
   hsa:
+    title: High solar activity
     start: 2001-11-14T00:00:00Z
-    ionosphere: {model: iri}
+    ionosphere: {model: iri, flux_mean: 81_days}
   # The printed Table I follows from 30 °C, not from the stated 25 °C.
   warm_sea:
+    title: Sea at 30 °C
     start: 2004-11-14T00:00:00Z
     ionosphere: {model: none}
     surface: {sst_c: 30}
   # Figure 2.
   land:
+    title: Land and sea
     start: 2004-11-14T00:00:00Z
     ionosphere: {model: none}
     surface: {land: true}

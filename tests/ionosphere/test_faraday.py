@@ -71,7 +71,10 @@ def test_vtec_follows_the_fortran_iri_2020(reference):
     rows = pd.read_csv(reference / "iri_vtec.csv")
     time = rows["time"].str.rstrip("Z").to_numpy("datetime64[us]")
     place = rows[["lat_deg", "lon_deg"]].to_numpy().T[..., None]
-    vtec = Iri(read_solar_flux().f107).vtec_tecu(time, np.full(len(rows), 655.0), *place)[:, 0]
+    flux = read_solar_flux()
+    vtec = Iri(lambda day: flux.f107(day, over_year=False)).vtec_tecu(
+        time, np.full(len(rows), 655.0), *place
+    )[:, 0]
     assert np.sqrt(np.mean((vtec / rows["vtec_iri2020_tecu"] - 1) ** 2)) < 0.08
 
 

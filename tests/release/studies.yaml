@@ -126,9 +126,8 @@ ionex:
       only: {start: 2012-11-18T03:00:00Z, ionosphere: {model: ionex, files: ["inputs/*.inx"], fraction_below: 0.8}}
 
 flux:
-  # Version 0.1.0 gave IRI the observed flux, which is 2.4 % above the flux at 1 AU on this day.
-  # 4 % of the rotation is 0.6 K in T3.
-  tolerance_k: 0.6
+  # IRI's default flux has been corrected since, but a table this short gives its 81-day mean as written.
+  tolerance_k: 1.0e-6
   study:
     name: flux
     instrument: *plain

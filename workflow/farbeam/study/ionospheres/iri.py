@@ -1,6 +1,7 @@
 """The International Reference Ionosphere."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
@@ -24,7 +25,9 @@ class IriClimate(IonosphereSettings):
 
     model: Literal["iri"]
     f107: float | None = Field(None, ge=_F107_RANGE_SFU[0], le=_F107_RANGE_SFU[1])
-    """Solar flux in sfu. By default each day's observed 81-day centred mean."""
+    """Solar flux in sfu. By default a centred mean of the observed flux, without radio bursts."""
+    flux_mean: Literal["year", "81_days"] = "year"
+    """The span of that mean. IRI itself runs on 12-month indices; 81 days follow the Sun more closely."""
     flux_file: InputFile | None = None
     """A CelesTrak space-weather table to use in place of the one that ships."""
 
@@ -55,4 +58,4 @@ class IriClimate(IonosphereSettings):
 
         if (fixed := self.f107) is not None:
             return lambda day: fixed
-        return read_solar_flux(self.flux_file).f107
+        return partial(read_solar_flux(self.flux_file).f107, over_year=self.flux_mean == "year")
