@@ -4,7 +4,7 @@ import numpy as np
 
 from farbeam.antenna.antenna import Antenna
 from farbeam.antenna.front_end import COLD_SKY_K
-from farbeam.geometry.earth import EQUATOR_RADIUS_KM, POLE_RADIUS_KM
+from farbeam.geometry.earth import EQUATOR_RADIUS_KM, MEAN_RADIUS_KM, POLE_RADIUS_KM
 from farbeam.geometry.pointing import clocked
 from farbeam.geometry.track import Track
 from farbeam.integrate.points import add_direct_points, add_mirrored_points
@@ -41,28 +41,49 @@ def sky_terms(
         if whole_sphere:
             add_direct_points(own_terms, points, own, antenna, frame, exact)
             if pyramid := sky.pyramid(frequency_ghz):
-                nodes = sky_pattern(antenna).dense if exact else sky_pattern(antenna).sparse
-                own_terms[direct_term(MAP_NAME)] += map_beyond_limb(pyramid, nodes, observer, frame)
+                own_terms[direct_term(MAP_NAME)] += _map_seen(pyramid, antenna, own, observer, frame, exact)
         if scene.covers:
             add_mirrored_points(own_terms, points, own, antenna, frame, scene, frequency_ghz, exact)
     return terms
 
 
-def map_beyond_limb(pyramid: Pyramid, nodes: SkyNodes, observer: Observer, frame: Array) -> Array:
+def _map_seen(
+    pyramid: Pyramid, antenna: Antenna, track: Track, observer: Observer, frame: Array, exact: bool
+) -> Array:
+    """A main beam that reaches the limb, or looks past it, always takes the dense rays."""
+    limb_rad = np.arcsin(MEAN_RADIUS_KM / (MEAN_RADIUS_KM + track.altitude_km))
+    clear_rad = limb_rad - np.arccos(np.clip(dot(frame[:, 2], track.down), -1, 1))
+    dense = exact | (clear_rad < np.radians(1.5 * antenna.width_deg))
+    seen = np.empty((4, len(antenna.cases), len(track)))
+    for chosen, kind in ((dense, "dense"), (~dense, "sparse")):
+        if chosen.any():
+            seen[..., chosen] = map_beyond_limb(
+                pyramid,
+                getattr(sky_pattern(antenna), kind),
+                track.position_km[:, chosen],
+                observer.to_j2000[chosen],
+                frame[..., chosen],
+            )
+    return seen
+
+
+def map_beyond_limb(
+    pyramid: Pyramid, nodes: SkyNodes, position_km: Array, to_j2000: Array, frame: Array
+) -> Array:
     """The sky above the cosmic background, on (Stokes, case, time). `frame` is the pattern's."""
     # Stretched along its axis the Earth is a sphere, and its limb a circle.
     stretch = np.array([1, 1, EQUATOR_RADIUS_KM / POLE_RADIUS_KM])[:, None]
-    centre = -observer.position_km * stretch
+    centre = -position_km * stretch
     distance_km = np.sqrt(dot(centre, centre))
     to_centre = dot(frame, (centre * stretch / distance_km)[:, None])
     limb_rad = np.arcsin(EQUATOR_RADIUS_KM / distance_km)
     # The rings nearest the boresight lie wholly on the Earth, and are skipped.
     inside_deg = np.degrees(limb_rad - np.arccos(np.clip(to_centre[2], -1, 1))) - 1
-    first = np.searchsorted(np.maximum.accumulate(nodes.theta_deg + nodes.spacing_deg), inside_deg)
+    first = np.searchsorted(np.maximum.accumulate(nodes.theta_deg + nodes.spacing_deg / 2), inside_deg)
     first = np.maximum(first - (first - nodes.theta_deg.size) % _LANES, 0)
     # For each sample: rows that turn a node into J2000; toward the Earth's centre; its pole; and the limb.
     views = np.empty((first.size, 6, 3), _F)
-    views[:, :3] = observer.to_j2000 @ frame.transpose(2, 0, 1)
+    views[:, :3] = to_j2000 @ frame.transpose(2, 0, 1)
     views[:, 3], views[:, 4] = to_centre.T, frame[2].T * np.sqrt(stretch[2] ** 2 - 1)
     views[:, 5] = np.transpose([np.cos(limb_rad), 1 / np.sin(limb_rad), 0 * limb_rad])
     # Each node reads the sky low-passed to its spacing, at whole or half degrees.
@@ -98,7 +119,11 @@ def _summed(
     cells, work = np.zeros(count, np.int32), np.zeros((3, count), _F)
     for sample in range(first.size):
         (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = views[sample, 0], views[sample, 1], views[sample, 2]
-        (cx, cy, cz), (px, py, pz), (cos_limb, cosec_limb, _) = views[sample, 3], views[sample, 4], views[sample, 5]
+        (cx, cy, cz), (px, py, pz), (cos_limb, cosec_limb, _) = (
+            views[sample, 3],
+            views[sample, 4],
+            views[sample, 5],
+        )
         # Unsigned indices spare Numba's test for negative ones.
         low, high = np.uint64(first[sample]), np.uint64(count)
         for node in range(low, high):
@@ -111,10 +136,12 @@ def _summed(
             x, y, z = direction[0, node], direction[1, node], direction[2, node]
             polar = px * x + py * y + pz * z
             cosine = (cx * x + cy * y + cz * z) * (_F(1) - _F(0.5) * polar * polar)
-            share = min(max(_F(0.5) + (cos_limb - cosine) * cosec_limb * sharpness[node], _F(0)), _F(1))
-            if share > 0:
-                share *= read(levels_k, cells[node], work[0, node], work[1, node], per_deg[node]) + offset_k
-            work[2, node] = share
+            past = (cos_limb - cosine) * cosec_limb * sharpness[node]
+            work[2, node] = min(max(_F(0.5) + past, _F(0)), _F(1))
+        for node in range(low, high):
+            work[2, node] *= (
+                read(levels_k, cells[node], work[0, node], work[1, node], per_deg[node]) + offset_k
+            )
         for output in range(weights.shape[0]):
             total = _F(0)
             for node in range(low, high):

@@ -21,10 +21,17 @@ from farbeam.scene.sky.sources.base import PointSource
 
 # A point that cannot give this much takes the pattern's nearest sample, and its mirror image is left out.
 _FAINT_K = 1e-3
+# The Earth's curve and the ground's absorption leave less than this of a mirrored point.
+_MOST_MIRRORED = 0.5
 
 
 def add_direct_points(
-    terms: dict[str, Array], points: list[PointSource], track: Track, antenna: Antenna, frame: Array, exact: bool
+    terms: dict[str, Array],
+    points: list[PointSource],
+    track: Track,
+    antenna: Antenna,
+    frame: Array,
+    exact: bool,
 ) -> None:
     """`frame` is the pattern's, on (xyz, axis, time)."""
     pattern = sky_pattern(antenna)
@@ -52,9 +59,11 @@ def add_mirrored_points(
     for point in points:
         ray, lit = _image_on_sphere(track, point.direction)
         _, most_gain = sky_pattern(antenna).near(dot(frame, ray[:, None]))
-        if not (seen := _bright(point.strength_k_sr * lit, most_gain, antenna, exact)).size:
+        if not (seen := _bright(_MOST_MIRRORED * point.strength_k_sr * lit, most_gain, antenna, exact)).size:
             continue
-        rays, lit = _image(track[seen], ray[:, seen], point.direction[:, seen], point.inverse_distance_per_km[seen])
+        rays, lit = _image(
+            track[seen], ray[:, seen], point.direction[:, seen], point.inverse_distance_per_km[seen]
+        )
         mirror = scene.upwelling(scene.ground_of(rays, frequency_ghz), rays.cos_incidence).mirror
         if mirror is None:
             continue
@@ -67,7 +76,9 @@ def add_mirrored_points(
         gains, geometric_rad = antenna.view(beam_frame, rays.direction, v, h)
         rotation = rotation_matrix(geometric_rad + np.radians(faraday.angle_deg(rays)))
         stokes = apply(rotation[:, :2, :, 0], point.strength_k_sr[seen] * reflected[:, shining])
-        terms[reflected_term(point.name)][..., seen] += np.stack([apply(gain[..., 0], stokes) for gain in gains], 1)
+        terms[reflected_term(point.name)][..., seen] += np.stack(
+            [apply(gain[..., 0], stokes) for gain in gains], 1
+        )
 
 
 def _bright(strength_k_sr: Array, most_gain: Array, antenna: Antenna, exact: bool) -> Array:
@@ -89,7 +100,9 @@ def _image_on_sphere(track: Track, source: Array) -> tuple[Array, Array]:
     look = zenith * limb / (np.pi - limb)
     for _ in range(4):
         incidence = (zenith + look) / 2
-        look -= (np.sin(look) - limb_sine * np.sin(incidence)) / (np.cos(look) - limb_sine * np.cos(incidence) / 2)
+        look -= (np.sin(look) - limb_sine * np.sin(incidence)) / (
+            np.cos(look) - limb_sine * np.cos(incidence) / 2
+        )
     return track.down * np.cos(look) + outward * (np.sin(look) / np.maximum(sine, 1e-12)), lit
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from farbeam.antenna.antenna import Antenna
 from farbeam.antenna.pattern import Pattern
-from farbeam.numerics.arrays import Array, blocks, direction
+from farbeam.numerics.arrays import Array, angles_deg, blocks, direction, unit
 from farbeam.numerics.interpolation import PanelAxis, cubic_stencil
 
 
@@ -21,13 +21,15 @@ class Spacing(NamedTuple):
     widest_deg: float
 
 
-SPARSE, DENSE = Spacing(0.25, 0.25, 9.0), Spacing(0.06, 0.03, 0.6)
+SPARSE, DENSE = Spacing(0.25, 0.25, 5.0), Spacing(0.06, 0.03, 0.6)
 _NEGLIGIBLE_SHARE = 1e-9
+# The weakest sparse nodes, which hold this share of the power, are merged into cells this wide.
+_WEAK_SHARE, _WEAK_SPACING_DEG = 0.007, 14.0
 _KEPT_FOR_A_PATTERN = 4
 
 
 class SkyNodes(NamedTuple):
-    """On node, ring after ring from the boresight. `weights` are on (Stokes × case, node), in sr."""
+    """On node, outward from the boresight. `weights` are on (Stokes × case, node), in sr."""
 
     theta_deg: Array
     spacing_deg: Array
@@ -52,7 +54,7 @@ class SkyPattern:
 
     @cached_property
     def sparse(self) -> SkyNodes:
-        return self.nodes(SPARSE)
+        return _merged(self.nodes(SPARSE))
 
     @cached_property
     def dense(self) -> SkyNodes:
@@ -76,14 +78,18 @@ class SkyPattern:
             parts.append((np.full(count, theta_deg), np.full(count, step_deg), ray, weights))
         joined = [np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)]
         size = np.abs(joined[-1]).max(axis=0)
-        return SkyNodes(*(each[..., size > _NEGLIGIBLE_SHARE * size.sum()].astype("f4", "C") for each in joined))
+        return SkyNodes(
+            *(each[..., size > _NEGLIGIBLE_SHARE * size.sum()].astype("f4", "C") for each in joined)
+        )
 
     def near(self, ray: Array) -> tuple[Array, Array]:
         """Roughly, along rays on (xyz, ...) in the antenna's frame: the response, and the most gain about."""
         x, y, z = ray.astype(np.float32)
         columns = self.response.shape[3]
         row = self._rows[(np.arctan2(np.sqrt(x * x + y * y), z) * (1800 / np.pi) + 0.5).astype(int)]
-        sample = row * columns + (np.arctan2(y, x) * (columns / 2 / np.pi) + (columns + 0.5)).astype(int) % columns
+        sample = (
+            row * columns + (np.arctan2(y, x) * (columns / 2 / np.pi) + (columns + 0.5)).astype(int) % columns
+        )
         response = self.response.reshape(*self.response.shape[:2], -1).take(sample, axis=2)
         return response * (z >= np.cos(np.radians(self.edge_deg))), self._most.take(sample)
 
@@ -134,6 +140,30 @@ def _sampled(antenna: Antenna) -> SkyPattern:
     ring_sr = 2 * np.pi * np.sin(np.radians(theta_deg)) * np.radians(step_deg)
     # Subnormal numbers, as far out in a Gaussian beam, would slow every sum.
     return SkyPattern(antenna.width_deg, edge_deg, theta_deg, ring_sr, response * (np.abs(response) > 1e-15))
+
+
+def _merged(nodes: SkyNodes) -> SkyNodes:
+    """Most of the sphere holds next to no power, and a few nodes serve it."""
+    size = np.abs(nodes.weights).max(axis=0)
+    rising = np.sort(size)
+    weak = size < rising[np.searchsorted(rising.cumsum(), _WEAK_SHARE * size.sum())]
+    weak &= nodes.theta_deg > 2 * _WEAK_SPACING_DEG
+    ray, ring = nodes.direction[:, weak], np.rint(nodes.theta_deg[weak] / _WEAK_SPACING_DEG)
+    count = np.ceil(360 / _WEAK_SPACING_DEG * np.abs(np.sin(np.radians(ring * _WEAK_SPACING_DEG))))
+    cell = 1000 * ring + np.floor(count * (np.arctan2(ray[1], ray[0]) / (2 * np.pi) % 1))
+    members = cell[:, None] == np.unique(cell)
+    centre = unit((ray * (size[weak] / size.max())).astype(float) @ members)
+    cells = (
+        angles_deg(centre)[0],
+        np.full(centre.shape[1], _WEAK_SPACING_DEG),
+        centre,
+        nodes.weights[:, weak] @ members,
+    )
+    joined = [
+        np.concatenate([own[..., ~weak], more], axis=-1) for own, more in zip(nodes, cells, strict=True)
+    ]
+    order = np.argsort(joined[0] + joined[1] / 2, kind="stable")
+    return SkyNodes(*(each[..., order].astype("f4", "C") for each in joined))
 
 
 def _cubic_basis(nodes: Array, points: Array) -> Array:

@@ -13,7 +13,7 @@ _LEVELS_PER_OCTAVE = 4
 # Level 0 is the map itself, whose samples are one degree apart.
 _SPACINGS_DEG = 2 ** (np.arange(19) / _LEVELS_PER_OCTAVE)
 # The finer levels are kept at half a degree, or the corners of bilinear reading would show in a sum.
-_PER_DEG = np.where((_SPACINGS_DEG > 1) & (_SPACINGS_DEG < 5), 2, 1).astype(np.int32)
+_PER_DEG = np.where((_SPACINGS_DEG > 1) & (_SPACINGS_DEG < 4.5), 2, 1).astype(np.int32)
 _STARTS = np.append(0, np.cumsum((180 * _PER_DEG + 1) * (360 * _PER_DEG + 1))).astype(np.int32)
 
 
