@@ -63,10 +63,23 @@ def observe(
         sums |= dict(zip(own, found, strict=True))
     return [
         normalised(
-            sums[each], each.sphere_response if each.whole_sphere else None, {}, each.antenna.front_end
+            sums[each],
+            each.sphere_response if each.whole_sphere else None,
+            _sky_terms(track, each, scene, method),
+            each.antenna.front_end,
         )
         for each in channels
     ]
+
+
+def _sky_terms(track: Track, channel: Channel, scene: Scene, method: Method) -> dict[str, Array]:
+    if not scene.sky:
+        return {}
+    from farbeam.integrate.beyond_limb import sky_terms
+
+    return sky_terms(
+        track, channel.antenna, scene, channel.frequency_ghz, method == "direct", channel.whole_sphere
+    )
 
 
 def _on_cells(

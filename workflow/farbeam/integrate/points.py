@@ -107,7 +107,7 @@ def _image_on_sphere(track: Track, source: Array) -> tuple[Array, Array]:
 
 
 def _image(track: Track, ray: Array, source: Array, inverse_distance_per_km: Array) -> tuple[Rays, Array]:
-    """The rays moved, by one step of Newton's method, to the image in the ellipsoid; and which still meet it."""
+    """The rays moved to the image in the ellipsoid by one step of Newton's method, and which meet it."""
     aimed = track.rays(unit(ray)[..., None])
     rays = grounded(track, aimed)
     up = rays.ground_normal
