@@ -5,35 +5,42 @@ lie in Lambert's equal-area plane, (u, w) = (x, y) √(2 / (1 + z)), in which sm
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from farbeam.antenna.antenna import Antenna
-from farbeam.numerics.arrays import Array, blocks
+from farbeam.numerics.arrays import Array, aligned_zeros, blocks
 
 # The part of the disk that a layer serves: the two halves meet between about 60° and 75° of incidence.
 Band = Literal["whole", "steep", "grazing"]
 
-# In half-power widths: the main layer's edge and cells, and those of the ripple that the limb sees.
-_MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.27, 7.0, 0.42
+# In half-power widths: the edge and the cells of the main layer, and of the ripple that a near limb sees.
+_MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.33, 9.5, 0.5
 _WIDEST_MAIN_SPACING_DEG = 2.0
 # The main layer grows until the ring round it holds less than this share of the power.
 _RING_SHARE = 0.025
-_GROWTH = 2.5
-_LAST_EDGE_DEG = 20.0
-_STEEP_BLUR_DEG, _GRAZING_BLUR_DEG = 5.0, 7.0
+# Each ring ends this many times farther out than it starts, and is blurred by this share of its start.
+_GROWTH, _BLUR_SHARE = 2.5, 0.25
+_LAST_EDGE_DEG, _LAST_BLUR_DEG = 20.0, 3.5
+_SPACING_PER_BLUR, _LAST_SPACING_PER_BLUR = 1.35, 1.8
+_CLOSE_LIMB, _CLOSE_BLUR_DEG = 4.5, 2.6
+# Far away the ground is foreshortened, so only one axis of the cells counts.
+_GRAZING_ROOM = 1.8
+_STEP_PER_BLUR = 0.5
 _NEGLIGIBLE_SHARE = 1e-7
 _MOST_SAMPLES = 700
 
 
 @dataclass(frozen=True, eq=False)
 class PatternLayer:
-    """`table` holds cubic B-spline coefficients on (case, u, w, 16), with the boresight in its middle.
+    """`table` holds a B-spline's coefficients on (case, u, w, 16), with the boresight in its middle.
 
     The 16 are the scene's I, Q, T3 and T4, each with the antenna's Tv, Th, T3 and T4. It is zero beyond
     `radius_deg`, and cells `spacing_deg` apart resolve it. `merged` cells along each axis share one scene.
+    It serves where the limb is from `limb_from_deg` to `limb_to_deg` away from the boresight.
     """
 
     table: Array
@@ -42,6 +49,14 @@ class PatternLayer:
     spacing_deg: float
     band: Band
     merged: int = 1
+    degree: int = 3
+    limb_from_deg: float = -180.0
+    limb_to_deg: float = 180.0
+
+    def __post_init__(self) -> None:
+        table = aligned_zeros(self.table.shape)
+        table[:] = self.table
+        object.__setattr__(self, "table", table)
 
 
 @dataclass(frozen=True)
@@ -74,27 +89,40 @@ def pattern_layers(antenna: Antenna) -> list[PatternLayer]:
     def holds_power(inner: _Edge) -> bool:
         return beyond(inner.radius_deg - 3 * inner.softness_deg) > _NEGLIGIBLE_SHARE
 
-    def rings(inner: _Edge, band: Band, last_blur_deg: float) -> None:
-        while holds_power(inner):
-            if _GROWTH * inner.radius_deg > _LAST_EDGE_DEG:
-                blur_deg = min(0.4 * inner.radius_deg, last_blur_deg)
-                return layers.append(_smoothed(antenna, inner, _EVERYTHING, blur_deg, band))
-            blur_deg = 0.24 * inner.radius_deg
-            outer = _Edge(_GROWTH * inner.radius_deg, 0.6 * blur_deg)
-            layers.append(_smoothed(antenna, inner, outer, blur_deg, band))
-            inner = outer
-        return None
+    def rings(inner: _Edge, last_blur_deg: float = _LAST_BLUR_DEG) -> list[PatternLayer]:
+        if not holds_power(inner):
+            return []
+        blur_deg = min(_BLUR_SHARE * inner.radius_deg, last_blur_deg)
+        if _GROWTH * inner.radius_deg > _LAST_EDGE_DEG:
+            return [_smoothed(antenna, inner, _EVERYTHING, blur_deg, _LAST_SPACING_PER_BLUR)]
+        outer = _Edge(_GROWTH * inner.radius_deg, 0.7 * blur_deg)
+        return [_smoothed(antenna, inner, outer, blur_deg, _SPACING_PER_BLUR), *rings(outer, last_blur_deg)]
 
-    rings(main, "steep", _STEEP_BLUR_DEG)
-    if holds_power(main):
-        # The limb is a sharp edge, so it sees the ripple of the side lobes that smoothing would take out.
-        rippled = _Edge(max(_RIPPLE_EDGE * width_deg, 1.5 * edge_deg), 0.5 * width_deg)
-        spacing_deg = min(_RIPPLE_SPACING * width_deg, 2 * _WIDEST_MAIN_SPACING_DEG)
-        layers.append(
-            _sharp(antenna, main, rippled, min(width_deg / 5, 2.0), spacing_deg, "grazing", merged=2)
-        )
-        rings(rippled, "grazing", _GRAZING_BLUR_DEG)
-    return layers
+    if not (smoothed := rings(main)):
+        return layers
+    # The limb is a sharp edge, so from near by it sees the ripple of the side lobes that smoothing takes out.
+    rippled = _Edge(max(_RIPPLE_EDGE * width_deg, 1.5 * edge_deg), 0.5 * width_deg)
+    near, clear = {"limb_to_deg": rippled.radius_deg}, {"limb_from_deg": rippled.radius_deg}
+    spacing_deg = min(_RIPPLE_SPACING * width_deg, 2 * _WIDEST_MAIN_SPACING_DEG)
+    ripple = _sharp(antenna, main, rippled, min(width_deg / 5, 2.0), spacing_deg, "grazing", merged=2)
+    *inner, last = smoothed
+    # Strong side lobes where the two bands meet need less blur.
+    close_deg, finer = _CLOSE_LIMB * width_deg, rings(main, _CLOSE_BLUR_DEG)[-1]
+    return [
+        *layers,
+        *(replace(each, **clear) for each in inner),
+        *(replace(each, band="steep", **near) for each in inner),
+        # The last ring covers the disk, most of which is so far away that much wider cells serve it.
+        replace(last, band="steep", limb_from_deg=close_deg),
+        replace(finer, band="steep", limb_to_deg=close_deg),
+        _grazing(last, **clear),
+        replace(ripple, **near),
+        *(_grazing(each, **near) for each in rings(rippled)),
+    ]
+
+
+def _grazing(layer: PatternLayer, **limb_deg: float) -> PatternLayer:
+    return replace(layer, band="grazing", spacing_deg=_GRAZING_ROOM * layer.spacing_deg, **limb_deg)  # type: ignore[arg-type]
 
 
 def _share_beyond(antenna: Antenna) -> Callable[[float], float]:
@@ -119,11 +147,13 @@ def _sharp(
     return PatternLayer(_spline(values), step, radius_deg, spacing_deg, band, merged)
 
 
-def _smoothed(antenna: Antenna, inner: _Edge, outer: _Edge, blur_deg: float, band: Band) -> PatternLayer:
+def _smoothed(
+    antenna: Antenna, inner: _Edge, outer: _Edge, blur_deg: float, spacing_per_blur: float
+) -> PatternLayer:
     """By a kernel that leaves polynomials up to the fifth degree as they are."""
     reach_deg = min(outer.radius_deg + 4 * outer.softness_deg, antenna.pattern.theta_deg[-1])
     radius_deg = min(min(outer.radius_deg, reach_deg) + 4 * blur_deg, 180)
-    blur, step = np.radians([blur_deg, 0.5 * blur_deg])
+    blur, step = np.radians([blur_deg, _STEP_PER_BLUR * blur_deg])
     fine_step = np.radians(
         max(min(antenna.width_deg / 3, blur_deg / 3), 2 * min(reach_deg, 115) / _MOST_SAMPLES)
     )
@@ -133,7 +163,10 @@ def _smoothed(antenna: Antenna, inner: _Edge, outer: _Edge, blur_deg: float, ban
         (15 - 10 * squared + squared**2) * np.exp(-squared / 2) * fine_step / (8 * blur * np.sqrt(2 * np.pi))
     )
     values = kernel @ _sampled(antenna, inner, outer, fine) @ kernel.T
-    return PatternLayer(_spline(values), step, radius_deg, 1.5 * blur_deg, band)
+    degree = 1 if outer is _EVERYTHING else 3
+    return PatternLayer(
+        _spline(values, degree), step, radius_deg, spacing_per_blur * blur_deg, "whole", degree=degree
+    )
 
 
 def _axis(radius_deg: float, step: float) -> Array:
@@ -158,8 +191,16 @@ def _sampled(antenna: Antenna, inner: _Edge, outer: _Edge, axis: Array) -> Array
     return values.reshape(-1, 16, axis.size, axis.size)
 
 
-def _spline(values: Array) -> Array:
-    from scipy.ndimage import spline_filter1d
+def _spline(values: Array, degree: int = 3) -> Array:
+    from scipy.ndimage import correlate1d, spline_filter1d
 
-    coefficients = spline_filter1d(spline_filter1d(values, axis=2), axis=3)
-    return np.ascontiguousarray(np.moveaxis(coefficients, 1, -1), dtype=np.float32)
+    # A linear spline is sharpened by as much as reading it blurs on average.
+    along = (
+        spline_filter1d
+        if degree == 3
+        else partial(correlate1d, weights=np.array([1, -19, 216, -19, 1]) / 180)
+    )
+    coefficients = along(along(values, axis=2), axis=3)
+    # The kernel reads this corner for any place beyond the table.
+    coefficients[..., :4, :4] = 0
+    return np.moveaxis(coefficients, 1, -1)

@@ -46,3 +46,10 @@ def blocks(count: int, size: int) -> list[slice]:
     """Consecutive slices of at most `size` items that cover `count` items."""
     size = max(size, 1)
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def aligned_zeros(shape: tuple[int, ...]) -> Array:
+    """Single precision, starting on a line of the processor's cache, so that 16 numbers are one read."""
+    size = int(np.prod(shape))
+    room = np.zeros(size + 16, dtype=np.float32)
+    return room[-room.ctypes.data % 64 // 4 :][:size].reshape(shape)

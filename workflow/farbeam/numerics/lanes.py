@@ -56,14 +56,19 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 
 def _product(builder: Any, lanes: Any, factor: Any) -> Any:
-    first = builder.insert_element(ir.Constant(lanes.type, None), factor, _INT32(0))
-    everywhere = ir.Constant(ir.VectorType(_INT32, lanes.type.count), None)
-    return builder.fmul(lanes, builder.shuffle_vector(first, first, everywhere), flags=_FLAGS)
+    if factor.type != lanes.type:
+        first = builder.insert_element(ir.Constant(lanes.type, None), factor, _INT32(0))
+        factor = builder.shuffle_vector(
+            first, first, ir.Constant(ir.VectorType(_INT32, lanes.type.count), None)
+        )
+    return builder.fmul(lanes, factor, flags=_FLAGS)
 
 
 @intrinsic
 def times(_: Any, lanes: Any, factor: Any) -> Any:
-    return lanes(lanes, types.float32), lambda _, builder, __, arguments: _product(builder, *arguments)
+    """Here and in `plus`, the factor is one number or as many lanes."""
+    kind = lanes if factor == lanes else types.float32
+    return lanes(lanes, kind), lambda _, builder, __, arguments: _product(builder, *arguments)
 
 
 @intrinsic
@@ -73,7 +78,7 @@ def plus(_: Any, total: Any, lanes: Any, factor: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fadd(arguments[0], _product(builder, *arguments[1:]), flags=_FLAGS)
 
-    return lanes(lanes, lanes, types.float32), code
+    return lanes(lanes, lanes, lanes if factor == lanes else types.float32), code
 
 
 @intrinsic

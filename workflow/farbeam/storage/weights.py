@@ -13,7 +13,16 @@ from farbeam.numerics.interpolation import CircleAxis, PanelAxis
 from farbeam.storage import netcdf
 
 _DIMS = ("stokes_in", "spoke", "ring", "limb_sine", "scan_step", "tilt", "stokes_out", "pattern_case")
-_LAYER_KEYS = ("step", "radius_deg", "spacing_deg", "band", "merged")
+_LAYER_KEYS = (
+    "step",
+    "radius_deg",
+    "spacing_deg",
+    "band",
+    "merged",
+    "degree",
+    "limb_from_deg",
+    "limb_to_deg",
+)
 
 
 def weights_dataset(channel: Channel, method: Method) -> xr.Dataset:
@@ -72,7 +81,7 @@ def _layers(dataset: xr.Dataset) -> list[PatternLayer]:
     tables = np.split(dataset["layer_weights"].values, np.cumsum(sizes**2)[:-1], axis=1)
     return [
         PatternLayer(
-            np.ascontiguousarray(table, dtype=np.float32).reshape(-1, size, size, 16),
+            table.reshape(-1, size, size, 16),
             *(dataset[f"layer_{key}"].values.tolist()[index] for key in _LAYER_KEYS),
         )
         for index, (table, size) in enumerate(zip(tables, sizes, strict=True))

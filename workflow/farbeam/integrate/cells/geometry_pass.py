@@ -4,7 +4,6 @@ import numpy as np
 
 from farbeam.geometry.earth import ECCENTRICITY_SQUARED, EQUATOR_RADIUS_KM, MEAN_RADIUS_KM, POLE_RADIUS_KM
 from farbeam.integrate.cells import scratch as s
-from farbeam.integrate.cells.ionosphere_table import IonosphereTable
 from farbeam.integrate.cells.outline import BLEND_END, BLEND_START
 from farbeam.numerics.arrays import Array
 from farbeam.numerics.compiled import compiled, inlined
@@ -30,15 +29,13 @@ def applied(m: tuple[float, ...], x: float, y: float, z: float) -> tuple[float, 
 
 
 @compiled
-def cast_rays(
-    work: Array, count: int, axes: Array, step: float, craft: Array, beam: Array, band: Array
-) -> None:
-    """From each cell's row and column to its ray, solid angle, geometric angle and place in the pattern.
+def cast_rays(work: Array, count: int, axes: Array, step: float, craft: Array, band: Array) -> None:
+    """From each cell's row and column to its vertical, ray and solid angle.
 
-    `craft` is the position and the altitude, and `beam` has the beam's axes as rows. The band's share of a
-    cell is `band[0]`, plus `band[1]` times the grazing band's.
+    `craft` is the position and the altitude. The band's share of a cell is `band[0]`, plus `band[1]` times
+    the grazing band's.
     """
-    e, m = rows_of(axes), rows_of(beam)
+    e = rows_of(axes)
     px, py, pz, altitude_km = craft[0], craft[1], craft[2], craft[3]
     to_limb_km = np.sqrt(altitude_km * (altitude_km + F(2 * MEAN_RADIUS_KM))) - altitude_km
     blend_km, per_km = (
@@ -67,65 +64,33 @@ def cast_rays(
         t = clipped((range_km - blend_km) * per_km, F(0), F(1))
         share = always + grazing * t * t * t * (F(10) + t * (F(6) * t - F(15)))
         size = F(0.5) * twice * bulge * bulge * inverse
-        own_x, own_y, own_z = applied(m, x, y, z)
-        ahead = F(1) / max(F(1) + own_z, F(1e-6))
-        # Ludwig's first axis, against the vertical and against h, both of which are short of v and h by sin θ.
-        lean = own_x * ahead
-        fx, fy, fz = m[0] - lean * (x + m[6]), m[1] - lean * (y + m[7]), m[2] - lean * (z + m[8])
-        along_v = fx * ux + fy * uy + fz * uz + F(1e-12)
-        along_h = fx * (uy * z - uz * y) + fy * (uz * x - ux * z) + fz * (ux * y - uy * x)
-        norm = F(1) / (along_v * along_v + along_h * along_h)
-        lambert = np.sqrt(F(2) * ahead)
         work[s.SOLID_ANGLE + i] *= area * size * size * cosine * share
         work[s.UP_X + i], work[s.UP_Y + i], work[s.UP_Z + i] = ux, uy, uz
         work[s.RAY_X + i], work[s.RAY_Y + i], work[s.RAY_Z + i] = x, y, z
         work[s.RANGE + i], work[s.COSINE + i] = range_km, min(cosine, F(1))
-        work[s.TURN_COS + i] = (along_v * along_v - along_h * along_h) * norm
-        work[s.TURN_SIN + i] = F(2) * along_v * along_h * norm
-        work[s.PLACE_U + i], work[s.PLACE_W + i] = own_x * lambert, own_y * lambert
         work[s.FARADAY_TURNS + i] = F(0)
 
 
 @compiled
-def add_faraday(
-    work: Array, count: int, axes: Array, craft: Array, table: IonosphereTable, sample: int
-) -> None:
-    """Twice the Faraday angle, in turns."""
-    rows, columns = table.values.shape[1], table.values.shape[2]
-    values, factors = table.values, table.factors
-    f0, f1, f2 = factors[sample, 0], factors[sample, 1], factors[sample, 2]
-    f3, f4, f5 = factors[sample, 3], factors[sample, 4], factors[sample, 5]
-    for layer in range(table.heights_km.size):
-        place = (F(table.first_row), F(table.first_column), F(table.step), F(rows), F(columns))
-        _pierce(work, count, axes, craft, table.heights_km[layer], place)
-        if table.early_map.size:
-            _apply_maps(work, count, table.early_map, table.late_map, table.grids, table.map_timing[sample])
-        for i in range(count):
-            at = (layer * rows * columns + int(work[s.FIRST + i])) * 16
-            v = s.spline_at(values, at, 16 * columns, work, i)
-            field = (
-                lane(v, 0) * work[s.RAY_X + i]
-                + lane(v, 1) * work[s.RAY_Y + i]
-                + lane(v, 2) * work[s.RAY_Z + i]
-            )
-            content = (
-                f0 * lane(v, 3)
-                + f1 * lane(v, 4)
-                + f2 * lane(v, 5)
-                + f3 * lane(v, 6)
-                + f4 * lane(v, 7)
-                + f5 * lane(v, 8)
-            )
-            work[s.FARADAY_TURNS + i] += field * content * work[s.SECOND + i]
+def add_faraday(work: Array, count: int, values: Array, layer: int, factors: Array) -> None:
+    """Twice the angle in one layer, in turns, after `pierce`."""
+    rows, columns = values.shape[1], values.shape[2]
+    f0, f1, f2, f3, f4, f5 = factors[0], factors[1], factors[2], factors[3], factors[4], factors[5]
+    for i in range(count):
+        v = s.spline_at(values, (layer * rows * columns + int(work[s.FIRST + i])) * 16, 16 * columns, work, i)
+        field = (
+            lane(v, 0) * work[s.RAY_X + i] + lane(v, 1) * work[s.RAY_Y + i] + lane(v, 2) * work[s.RAY_Z + i]
+        )
+        content = f0 * lane(v, 3) + f1 * lane(v, 4) + f2 * lane(v, 5)
+        content += f3 * lane(v, 6) + f4 * lane(v, 7) + f5 * lane(v, 8)
+        work[s.FARADAY_TURNS + i] += field * content * work[s.SECOND + i]
 
 
 @compiled
-def _pierce(
-    work: Array, count: int, axes: Array, craft: Array, height_km: float, place: tuple[float, ...]
-) -> None:
-    """Where each ray crosses a layer: its place in the table, the secant in SECOND, and the vertical after."""
+def pierce(work: Array, count: int, axes: Array, craft: Array, height_km: float, place: Array) -> None:
+    """Where each ray crosses a layer: its place in the table, its secant in SECOND, then its vertical."""
     e, px, py, pz = rows_of(axes), craft[0], craft[1], craft[2]
-    first_row, first_column, step, rows, columns = place
+    first_row, first_column, step, rows, columns = place[0], place[1], place[2], place[3], place[4]
     stretch = ((_A + height_km) / (_B + height_km)) ** 2
     outside = F(
         np.float64(px) ** 2
@@ -156,29 +121,30 @@ def _pierce(
 
 
 @compiled
-def _apply_maps(work: Array, count: int, early: Array, late: Array, grids: Array, timing: Array) -> None:
+def apply_maps(work: Array, count: int, early: Array, late: Array, grids: Array, turns: Array) -> None:
     """Multiply the secant by the content of two maps, each turned with the Sun."""
     for i in range(count):
         x, y, z = work[s.THIRD + i], work[s.FOURTH + i], work[s.FIFTH + i]
         work[s.THIRD + i], work[s.FOURTH + i] = angle_deg(z, np.sqrt(x * x + y * y)), angle_deg(y, x)
         work[s.FIFTH + i] = F(0)
+    # The sets' rows are free until the cells' brightness is known.
+    first, north, east = s.SETS, s.SETS + s.BATCH, s.SETS + 2 * s.BATCH
     for which in range(2):
         tec = late if which else early
-        flat, columns = tec.ravel(), tec.shape[1]
-        south, per_lat, per_lon = grids[which, 0], grids[which, 1], grids[which, 3]
-        turn, share = timing[which] - grids[which, 2], timing[2] if which else F(1) - timing[2]
-        last_row, last_column = F(tec.shape[0] - 1.001), F(columns - 1.001)
+        rows, columns, west = grids[which, 0], grids[which, 1], grids[which, 2]
+        per_lat, per_lon = (rows - F(1)) / F(180), (columns - F(1)) / F(360)
+        turn, share = turns[which] - west, turns[2] if which else F(1) - turns[2]
         for i in range(count):
             lon = work[s.FOURTH + i] + turn
-            u = clipped((work[s.THIRD + i] - south) * per_lat, F(0), last_row)
-            w = clipped((lon - F(360) * np.floor(lon * F(1 / 360))) * per_lon, F(0), last_column)
+            u = clipped((work[s.THIRD + i] + F(90)) * per_lat, F(0), rows - F(1.001))
+            w = clipped((lon - F(360) * np.floor(lon * F(1 / 360))) * per_lon, F(0), columns - F(1.001))
             row, column = np.floor(u), np.floor(w)
-            work[s.GLINT + i], work[s.GLINT + s.BATCH + i] = u - row, w - column
-            work[s.GLINT + 2 * s.BATCH + i] = row * F(columns) + column
+            work[first + i], work[north + i], work[east + i] = row * columns + column, u - row, w - column
+        stride = np.uint64(columns)
         for i in range(count):
-            at = int(work[s.GLINT + 2 * s.BATCH + i])
-            work[s.FIFTH + i] += share * s.bilinear(
-                flat, at, columns, work[s.GLINT + i], work[s.GLINT + s.BATCH + i]
-            )
+            at, across, one = np.uint64(np.int64(work[first + i])), work[east + i], np.uint64(1)
+            lower = tec[at] + across * (tec[at + one] - tec[at])
+            upper = tec[at + stride] + across * (tec[at + stride + one] - tec[at + stride])
+            work[s.FIFTH + i] += share * (lower + work[north + i] * (upper - lower))
     for i in range(count):
         work[s.SECOND + i] *= work[s.FIFTH + i]

@@ -9,7 +9,7 @@ import numpy as np
 
 from farbeam.integrate.cells.lattice import Group
 from farbeam.integrate.cells.outline import mark_cells
-from farbeam.numerics.arrays import Array, blocks
+from farbeam.numerics.arrays import Array, aligned_zeros, blocks
 from farbeam.scene.fresnel import flat_emissivity
 from farbeam.scene.ground import Ground, Upwelling
 from farbeam.scene.scene import Scene
@@ -66,6 +66,8 @@ class GroundTable(NamedTuple):
     first_column: int
     shift: int
     positions: Array
+    term_count: int
+    wind_term: int
 
 
 def ground_table(
@@ -78,7 +80,7 @@ def ground_table(
     polygons: list[Array],
     edges: Array,
 ) -> GroundTable:
-    """For the cells in `polygons`, taken 2**shift at a time along each axis. Without names, terms are summed."""
+    """For the cells in `polygons`, merged 2**shift to an axis. Without names, terms are summed."""
     low = np.floor(np.min([each.min(axis=(0, 1)) for each in polygons], axis=0)).astype(int) >> shift
     high = np.ceil(np.max([each.max(axis=(0, 1)) for each in polygons], axis=0)).astype(int) >> shift
     index = np.zeros(high - low + 1, dtype=np.int32)
@@ -107,7 +109,19 @@ def ground_table(
                 (ground.sea_fraction, water.real, -water.imag, ground.zenith_opacity)
             ):
                 for_glint[block, place] = each
-    return GroundTable(*_joined(parts), for_glint, index, int(low[0]), int(low[1]), shift, _positions(edges))
+    names = term_names or ("",)
+    wind_term = names.index("wind") if "wind" in names else 0
+    return GroundTable(
+        *_joined(parts),
+        for_glint,
+        index,
+        int(low[0]),
+        int(low[1]),
+        shift,
+        _positions(edges),
+        len(names),
+        wind_term,
+    )
 
 
 def _columns(
@@ -140,9 +154,7 @@ def _joined(parts: list[tuple[Array, Array, Array]]) -> tuple[Array, int, bool]:
     )
     end = FIRST_TERM + len(parts[0][1]) * stokes_count
     stops = np.cumsum([part[0].shape[-1] for part in parts])
-    values = np.zeros(
-        (stops[-1], parts[0][0].shape[1], -(-(end + harmonic_count) // 8) * 8), dtype=np.float32
-    )
+    values = aligned_zeros((stops[-1], parts[0][0].shape[1], -(-(end + harmonic_count) // 8) * 8))
     for (first, terms, harmonics), own in zip(parts, np.split(values, stops[:-1]), strict=True):
         own.T[:FIRST_TERM], own.T[end : end + len(harmonics)] = first, harmonics
         for parameter in range(terms.shape[1]):

@@ -12,12 +12,13 @@ import numpy as np
 from farbeam.geometry.earth import MEAN_RADIUS_KM
 from farbeam.geometry.pointing import clocked
 from farbeam.geometry.track import Track
-from farbeam.integrate.cells import kernel
+from farbeam.integrate.cells import antenna_pass, kernel
 from farbeam.integrate.cells.ground_table import Panels, ground_table
-from farbeam.integrate.cells.ionosphere_table import ionosphere_table, map_interval
+from farbeam.integrate.cells.ionosphere_table import ionosphere_table, ionosphere_timing, map_interval
 from farbeam.integrate.cells.lattice import Group, cell_step, groups, spacing_index, spacing_km
-from farbeam.integrate.cells.outline import BLEND_START, band_angles_rad, look_span_rad, outlines
+from farbeam.integrate.cells.outline import BLEND_START, WIDE_DEG, band_angles_rad, look_span_rad, outlines
 from farbeam.integrate.cells.sky_table import SkyTable, main_beam_remainder, sky_table
+from farbeam.integrate.cells.stations import shared_stations
 from farbeam.integrate.channel import Channel
 from farbeam.integrate.pattern_layers import PatternLayer
 from farbeam.integrate.sums import TOTAL, DiskSums
@@ -43,11 +44,17 @@ class _Beam:
 
 @dataclass(frozen=True, eq=False)
 class _Request:
-    """One layer of one beam, for those of a group's samples that take one spacing."""
+    """One layer of one beam, for those of a group's samples that take one spacing.
+
+    `samples` run station by station. A layer that covers the disk is seen from `shared` stations.
+    """
 
     beam: _Beam
     layer: PatternLayer
-    numbers: Array
+    shared: bool
+    samples: Array
+    stations: Array
+    starts: Array
     corners: Array
     cosine_span: tuple[float, float]
 
@@ -63,7 +70,7 @@ def integrate_on_cells(
 ) -> list[DiskSums]:
     """For channels at `faraday`'s frequency. Where `wanted`, on (channel, time), is false, the sums are 0."""
     names = scene.term_names if terms else None
-    sets = kernel.FIRST_TERM + len(names or [TOTAL])
+    sets = antenna_pass.FIRST_TERM + len(names or [TOTAL])
     beams = []
     for index, channel in enumerate(channels):
         antenna = channel.antenna
@@ -110,11 +117,21 @@ def _tasks(
 ) -> Iterator[tuple[_Beam, Array, Callable[[], Array]]]:
     track = whole_track[group.samples]
     ionosphere = ionosphere_table(faraday, group, track)
-    sky = sky._replace(to_j2000=sky.to_j2000[group.samples], points=sky.points[group.samples])
-    craft = np.ascontiguousarray(np.vstack([track.position_km, track.altitude_km]).T, dtype=np.float32)
-    term_rows = np.array([len(names or [TOTAL]), names.index("wind") if names and "wind" in names else 0])
+    shared_track, shared_numbers = shared_stations(group, track)
+
+    def stations_on(own: Track, own_sky: SkyTable) -> kernel.Stations:
+        craft = np.ascontiguousarray(np.vstack([own.position_km, own.altitude_km]).T, dtype=np.float32)
+        return kernel.Stations(craft, ionosphere_timing(faraday, group, own), own_sky)
+
+    stations = {
+        False: stations_on(
+            track, sky._replace(to_j2000=sky.to_j2000[group.samples], points=sky.points[group.samples])
+        ),
+        True: stations_on(shared_track, sky_table(scene.sky, shared_track, faraday.frequency_ghz, names)),
+    }
     axes = group.axes.astype(np.float32)
-    for (spacing, shift, fine), requests in sorted(_requests(group, track, beams, faraday).items()):
+    by_table = _requests(group, track, shared_track, shared_numbers, beams, faraday)
+    for (spacing, shift, fine), requests in sorted(by_table.items()):
         cell_km = spacing_km(spacing)
         panels = Panels.fine(scene) if fine or isinf(scene.scale_km) else Panels.coarse()
         least, most = zip(*(each.cosine_span for each in requests), strict=True)
@@ -125,52 +142,88 @@ def _tasks(
             beam, own = request.beam, request.layer
             band = np.array(_BAND_SHARES[own.band], dtype=np.float32)
             layer = kernel.Layer(
-                own.table, float(own.step), band, own.band == "whole", axes, cell_step(cell_km), cell_km
+                own.table,
+                float(own.step),
+                own.degree == 3,
+                band,
+                own is beam.channel.layers[0],
+                axes,
+                cell_step(cell_km),
+                cell_km,
             )
-            for part in blocks(request.numbers.size, _SAMPLES_PER_TASK):
-                numbers = request.numbers[part]
-                samples = group.samples[numbers]
+            for part in blocks(
+                request.stations.size, _SAMPLES_PER_TASK * request.stations.size // request.samples.size
+            ):
+                starts = request.starts[part.start : part.stop + 1]
+                samples = request.samples[starts[0] : starts[-1]]
                 beam_axes = np.ascontiguousarray(beam.frame[..., samples].T, dtype=np.float32)
-                views = kernel.Views(numbers, request.corners[part], craft[numbers], beam_axes)
-                shape = (numbers.size, *beam.sums.shape[1:])
-                yield beam, samples, partial(_summed, shape, layer, views, ground, ionosphere, sky, term_rows)
-
-
-def _summed(shape: tuple[int, ...], *arguments: object) -> Array:
-    sums = np.zeros(shape)
-    kernel.sum_layer(*arguments, sums)  # type: ignore[arg-type, call-arg]
-    return sums
+                views = kernel.Views(
+                    request.stations[part], request.corners[part], starts - starts[0], beam_axes
+                )
+                arguments = (
+                    layer,
+                    views,
+                    stations[request.shared],
+                    ground,
+                    ionosphere,
+                    len(names or [TOTAL]),
+                )
+                yield beam, samples, partial(kernel.sum_layer, *arguments)
 
 
 def _requests(
-    group: Group, track: Track, beams: list[_Beam], faraday: Faraday
+    group: Group,
+    track: Track,
+    shared_track: Track,
+    shared_numbers: Array,
+    beams: list[_Beam],
+    faraday: Faraday,
 ) -> dict[tuple[int, int, bool], list[_Request]]:
     """By the table that serves them: its spacing, its merging of cells, and whether a main beam reads it."""
     found = defaultdict(list)
     rotation_spacing_deg = _SPACING_TIMES_ANGLE_DEG / max(faraday.most_angle_deg, 1)
     for beam in beams:
         look_rad = beam.look_rad[group.samples]
+        limb_deg = np.degrees(band_angles_rad(track.altitude_km, 1.0)[0] - look_rad)
         for layer in beam.channel.layers:
+            is_main = layer is beam.channel.layers[0]
             low_rad, high_rad = look_span_rad(track.altitude_km, look_rad, layer.radius_deg, layer.band)
+            high_rad[(limb_deg < layer.limb_from_deg) | (limb_deg >= layer.limb_to_deg)] = -1
             most_km = np.radians(min(layer.spacing_deg, rotation_spacing_deg)) * _range_km(
                 group, layer, look_rad
             )
             spacings = spacing_index(np.nan_to_num(most_km, nan=1))
             for spacing in np.unique(spacings[low_rad < high_rad]):
                 own = np.flatnonzero((spacings == spacing) & (low_rad < high_rad))
+                span = _cosine_span(low_rad[own], high_rad[own], track.altitude_km[own], layer)
+                if shared := layer.radius_deg >= WIDE_DEG and not is_main and layer.merged == 1:
+                    own = own[np.argsort(shared_numbers[own], kind="stable")]
+                    stations, starts = np.unique(shared_numbers[own], return_index=True)
+                else:
+                    stations, starts = own, np.arange(own.size)
+                seen_from = (shared_track if shared else track)[stations]
                 corners = outlines(
-                    track.position_km[:, own],
-                    -track.down[:, own],
-                    track.altitude_km[own],
-                    beam.frame[..., group.samples[own]],
+                    seen_from.position_km,
+                    -seen_from.down,
+                    seen_from.altitude_km,
+                    beam.frame[..., group.samples[own[starts]]],
                     layer.radius_deg,
                     layer.band,
                     group.axes,
                     cell_step(spacing_km(spacing)),
                 )
-                span = _cosine_span(low_rad[own], high_rad[own], track.altitude_km[own], layer)
-                key = (int(spacing), layer.merged.bit_length() - 1, layer.band == "whole")
-                found[key].append(_Request(beam, layer, own, corners, span))
+                found[int(spacing), layer.merged.bit_length() - 1, is_main].append(
+                    _Request(
+                        beam,
+                        layer,
+                        shared,
+                        group.samples[own],
+                        stations,
+                        np.append(starts, own.size),
+                        corners,
+                        span,
+                    )
+                )
     return found
 
 
@@ -209,14 +262,17 @@ def _disk_sums(
 ) -> DiskSums:
     # On (set, member, Stokes, case, time).
     sums = beam.sums.transpose(2, 3, 4, 1, 0)
-    (disk, land, unrotated_q, unrotated_t3), by_term = sums[kernel.PLAIN], sums[kernel.FIRST_TERM :]
+    (disk, land, unrotated_q, unrotated_t3), by_term = (
+        sums[antenna_pass.PLAIN],
+        sums[antenna_pass.FIRST_TERM :],
+    )
     terms = by_term.sum(axis=1)
-    unrotated = by_term[:, [0, 3]].sum(axis=(0, 1)) + unrotated_q + unrotated_t3
+    unrotated = by_term[:, :2].sum(axis=(0, 1)) + unrotated_q + unrotated_t3
     if scene.sky and sky.skies_k.size:
         water = complex(scene.sea.permittivity(frequency_ghz, 15.0, 35.0))
         width_deg = beam.channel.antenna.width_deg
         remainder = main_beam_remainder(
-            scene.sky, sky, track, beam.frame, width_deg, water, frequency_ghz, sums[kernel.ROUGH]
+            scene.sky, sky, track, beam.frame, width_deg, water, frequency_ghz, sums[antenna_pass.ROUGH]
         )
         terms[sky.map_row] += remainder
         # It has no cross-polar part, so its I is the same with no ionosphere; only I is read from this sum.

@@ -1,6 +1,7 @@
 """The geomagnetic field and the electron content above a lattice, as the kernel reads them."""
 
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import correlate1d
@@ -10,7 +11,7 @@ from farbeam.geometry.track import Track
 from farbeam.integrate.cells.lattice import ALTITUDE_STEP_KM, Group, cell_step
 from farbeam.integrate.cells.outline import band_angles_rad
 from farbeam.ionosphere.faraday import MIDPOINT_FIELD_HEIGHT_KM, Faraday, rotation_deg_per_tesla_tecu
-from farbeam.numerics.arrays import Array
+from farbeam.numerics.arrays import Array, aligned_zeros
 from farbeam.numerics.interpolation import PanelAxis, lagrange_basis
 from farbeam.numerics.lat_lon_map import LatLonMap
 
@@ -26,28 +27,47 @@ _FIT_POINTS = 0.866 * np.array([[0, -1, 1, 0, 0, 1], [0, 0, 0, -1, 1, 1]])
 # the table's edges, which depend on the samples at hand.
 _PREFILTER = np.array([-1, 12, -75, 344, -75, 12, -1]) / 216
 _MARGIN = 6
-_HOUR = np.timedelta64(1, "h")
 
 
 class IonosphereTable(NamedTuple):
     """`values` holds cubic B-spline coefficients on (layer, row, column, 16).
 
-    The 16 are the field in turns of the polarisation ellipse's double angle per TECU, then the content's six
-    coefficients for `factors`, which are on (sample, 6). Where the content comes from `maps`, two of them on
-    even grids, it multiplies that. Their `grids` give the first latitude, rows per degree, the first longitude
-    and columns per degree; `map_timing` gives each sample's two turns in longitude and the later map's share.
+    Three of the 16 are the field, as twice the rotation in turns for 1 TECU. Six are the content's terms in
+    time and altitude. `place` is the first row and column, the lattice's step, and the rows and columns.
+    Where the content comes from two maps, these are flat, and `grids` has each one's rows, columns and first
+    longitude.
     """
 
     values: Array
     heights_km: Array
-    first_row: int
-    first_column: int
-    step: float
-    factors: Array
+    place: Array
     early_map: Array
     late_map: Array
     grids: Array
-    map_timing: Array
+
+
+class IonosphereTiming(NamedTuple):
+    """By station: the factors of the content's six terms; each map's turn, and the later map's share."""
+
+    factors: Array
+    map_turns: Array
+
+
+_NO_MAPS = (np.zeros(0, np.float32), np.zeros(0, np.float32), np.zeros((2, 3), np.float32))
+
+
+def ionosphere_timing(faraday: Faraday, group: Group, track: Track) -> IonosphereTiming:
+    factors, map_turns = np.zeros((len(track), 6), np.float32), np.zeros((len(track), 3), np.float32)
+    if faraday.smooth:
+        seconds = (track.time - group.time) / np.timedelta64(1, "s")
+        factors[:] = _quadratic(
+            2 * seconds / group.duration_s, 2 * (track.altitude_km - group.altitude_km) / ALTITUDE_STEP_KM
+        )
+    else:
+        mapped: Any = faraday.ionosphere
+        factors[:, 0] = mapped.fraction(track.altitude_km)
+        map_turns.T[:] = mapped.maps.turns_and_share(track.time, group.map_interval)
+    return IonosphereTiming(factors, map_turns)
 
 
 def map_interval(faraday: Faraday, time: Array) -> Array:
@@ -61,9 +81,7 @@ def ionosphere_table(faraday: Faraday, group: Group, track: Track) -> Ionosphere
     """`track` holds the group's samples."""
     if not faraday.most_angle_deg:
         no_layers = np.zeros((0, 4, 4, 16), np.float32), np.zeros(0, np.float32)
-        return IonosphereTable(
-            *no_layers, 0, 0, 1.0, np.zeros((len(track), 6), np.float32), *_no_maps(len(track))
-        )
+        return IonosphereTable(*no_layers, np.zeros(5, np.float32), *_NO_MAPS)
     heights_km, reach_rad = _layers(faraday, group)
     # The splines' error goes as the fourth power of the spacing.
     spacing_km = _SPACING_KM * min(1, (60 / faraday.most_angle_deg) ** 0.25)
@@ -90,28 +108,15 @@ def ionosphere_table(faraday: Faraday, group: Group, track: Track) -> Ionosphere
         values[:, 3:] = np.linalg.inv(_quadratic(*_FIT_POINTS)) @ _contents(
             faraday, group, heights_km, lat_deg, lon_deg
         )
-        seconds = (track.time - group.time) / np.timedelta64(1, "s")
-        factors = _quadratic(
-            2 * seconds / group.duration_s, 2 * (track.altitude_km - group.altitude_km) / ALTITUDE_STEP_KM
-        )
-        maps = _no_maps(len(track))
+        maps = _NO_MAPS
     else:
         values[:, 3] = 1
-        factors = np.zeros((len(track), 6))
-        factors[:, 0] = faraday.ionosphere.fraction(track.altitude_km)  # type: ignore[attr-defined]
-        maps = _maps(faraday, track.time)
+        maps = _maps(faraday, group)
     values = correlate1d(correlate1d(values.reshape(-1, 9, *row.shape), _PREFILTER, 2), _PREFILTER, 3)
-    table = np.zeros((heights_km.size, *row.shape, 16), dtype=np.float32)
+    table = aligned_zeros((heights_km.size, *row.shape, 16))
     table[..., :9] = np.moveaxis(values, 1, -1)
-    return IonosphereTable(
-        table,
-        heights_km.astype(np.float32),
-        int(low[0]),
-        int(low[1]),
-        cell_step(spacing_km),
-        factors.astype(np.float32),
-        *maps,
-    )
+    place = np.array([*low, cell_step(spacing_km), *row.shape], dtype=np.float32)
+    return IonosphereTable(table, heights_km.astype(np.float32), place, *maps)
 
 
 def _layers(faraday: Faraday, group: Group) -> tuple[Array, float]:
@@ -164,19 +169,16 @@ def _contents(faraday: Faraday, group: Group, heights_km: Array, lat_deg: Array,
     return at_centre[:, same_time] + added
 
 
-def _no_maps(samples: int) -> tuple[Array, Array, Array, Array]:
-    nothing = np.zeros((0, 0), np.float32)
-    return nothing, nothing, np.zeros((2, 4), np.float32), np.zeros((samples, 3), np.float32)
+def _maps(faraday: Faraday, group: Group) -> tuple[Array, Array, Array]:
+    maps = faraday.ionosphere.maps.maps  # type: ignore[attr-defined]
+    (early, early_grid), (late, late_grid) = (
+        _on_even_grid(maps[group.map_interval + each]) for each in (0, 1)
+    )
+    return early, late, np.array([early_grid, late_grid], dtype=np.float32)
 
 
-def _maps(faraday: Faraday, time: Array) -> tuple[Array, Array, Array, Array]:
-    maps, early = faraday.ionosphere.maps, int(map_interval(faraday, time[:1])[0])  # type: ignore[attr-defined]
-    (first, first_grid), (second, second_grid) = (_on_even_grid(maps.maps[early + each]) for each in (0, 1))
-    timing = np.stack(maps.turns_and_share(time, early), axis=1).astype(np.float32)
-    return first, second, np.array([first_grid, second_grid], dtype=np.float32), timing
-
-
-def _on_even_grid(tec: LatLonMap) -> tuple[Array, tuple[float, float, float, float]]:
+@lru_cache(maxsize=4)
+def _on_even_grid(tec: LatLonMap) -> tuple[Array, tuple[int, int, float]]:
     """From pole to pole and once round, with both ends. An even map keeps its own nodes."""
     axes = []
     for nodes, first, span in ((tec.lat_deg, -90.0, 180), (tec.lon_deg, float(tec.lon_deg[0]), 360)):
@@ -186,4 +188,4 @@ def _on_even_grid(tec: LatLonMap) -> tuple[Array, tuple[float, float, float, flo
         axes.append(np.linspace(first, first + span, round(span / step) + 1))
     lat_deg, lon_deg = axes
     values = tec.at(lat_deg[:, None], lon_deg).astype(np.float32)
-    return values, (-90.0, (lat_deg.size - 1) / 180, lon_deg[0], (lon_deg.size - 1) / 360)
+    return values.ravel(), (lat_deg.size, lon_deg.size, lon_deg[0])

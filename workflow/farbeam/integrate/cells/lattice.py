@@ -1,7 +1,7 @@
 """Square lattices of cells on the ground, and the groups of samples that share them.
 
-A lattice is a stereographic map of the ellipsoid's verticals, about one of 26 fixed centres. So it has no pole
-and no date line. All that a group shares follows from its key, never from its samples; that is why a result
+A lattice is a stereographic map of the ellipsoid's verticals, about one of 26 fixed centres. So it has no
+pole and no date line. All that a group shares follows from its key, never from its samples; so a result
 does not depend on which other samples are at hand.
 """
 
@@ -35,6 +35,7 @@ class Group:
     time: np.datetime64
     duration_s: float
     altitude_km: float
+    map_interval: int
 
     def lat_lon_deg(self, row: Array, column: Array, spacing_km: float) -> tuple[Array, Array]:
         a, b = np.array([row, column]) * cell_step(spacing_km)
@@ -61,8 +62,8 @@ def spacing_km(index: int) -> float:
     return float(2 ** (index / _SPACINGS_PER_OCTAVE))
 
 
-def groups(track: Track, scene_step_s: float, apart: Array) -> Iterator[Group]:
-    """In order of time. Samples that differ in `apart` share no group."""
+def groups(track: Track, scene_step_s: float, map_intervals: Array) -> Iterator[Group]:
+    """In order of time. `map_intervals` tell between which two maps of the ionosphere each sample lies."""
     duration_s = next(
         (each for each in _DURATIONS_S if each <= _STEADY_SHARE * scene_step_s), _DURATIONS_S[-1]
     )
@@ -72,15 +73,20 @@ def groups(track: Track, scene_step_s: float, apart: Array) -> Iterator[Group]:
             (track.time - _EPOCH) // duration,
             (_CENTRES.T @ -track.down).argmax(axis=0),
             np.floor(track.altitude_km / ALTITUDE_STEP_KM).astype(int),
-            apart,
+            map_intervals,
         ]
     )
     order = np.lexsort(keys[::-1])
     for samples in np.split(order, np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1):
-        block, centre, altitude, _ = keys[:, samples[0]]
+        block, centre, altitude, interval = keys[:, samples[0]]
         time = _EPOCH + block * duration + duration.astype("timedelta64[us]") / 2
         yield Group(
-            samples, _axes(_CENTRES[:, centre]), time, duration_s, (altitude + 0.5) * ALTITUDE_STEP_KM
+            samples,
+            _axes(_CENTRES[:, centre]),
+            time,
+            duration_s,
+            (altitude + 0.5) * ALTITUDE_STEP_KM,
+            int(interval),
         )
 
 

@@ -11,7 +11,7 @@ BLEND_START, BLEND_END = 0.2, 0.5
 _BANDS = {"whole": (0.0, 1.0), "steep": (0.0, BLEND_END), "grazing": (BLEND_START, 1.0)}
 _CORNERS = 24
 # Past this radius a cone's rim says little about its cells, and the band's own circle serves.
-_WIDE_DEG = 60.0
+WIDE_DEG = 60.0
 
 
 def band_angles_rad(altitude_km: Array, share: float) -> tuple[Array, Array]:
@@ -45,7 +45,7 @@ def outlines(
     # Chords cut the corners of a circle.
     limits[3] *= 1.03
     turn = np.arange(_CORNERS) * 2 * np.pi / _CORNERS
-    wide = radius_deg > _WIDE_DEG
+    wide = radius_deg >= WIDE_DEG
     radius_rad = np.pi / 2 if wide else 1.01 * np.radians(radius_deg)
     if wide:
         level = np.cross(up.T, axes[0]).T
@@ -113,7 +113,7 @@ def _corners(
 
 @compiled
 def fill_spans(corners: Array, spans: Array) -> tuple[int, int]:
-    """Put the first and the last column of each row of one polygon in `spans`; return the first row and count."""
+    """Put each row's first and last column in `spans`; return the first row and count."""
     low, high = corners[0, 0], corners[0, 0]
     for corner in range(1, corners.shape[0]):
         low, high = min(low, corners[corner, 0]), max(high, corners[corner, 0])

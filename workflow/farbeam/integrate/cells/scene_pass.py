@@ -27,7 +27,7 @@ def read_ground(work: Array, count: int, cells: Array, values: Array, positions:
     """Every column of the table, at each cell's own incidence."""
     incidences, columns = values.shape[1], values.shape[2]
     for i in range(count):
-        step = np.uint64(work[s.COSINE + i] * F(g.COSINE_STEPS))
+        step = np.uint64(np.int64(work[s.COSINE + i] * F(g.COSINE_STEPS)))
         work[s.FIRST + i] = positions[step, 0]
         work[s.SECOND + i] = (work[s.COSINE + i] - positions[step, 1]) * positions[step, 2]
     for i in range(count):
@@ -59,6 +59,20 @@ def read_ground(work: Array, count: int, cells: Array, values: Array, positions:
 
 
 @compiled
+def start_terms(work: Array, count: int, stokes_count: int, terms: Array) -> None:
+    """Copy each term's columns of the ground table, of which there are two or four, into its four rows."""
+    for row in range(terms.size // _B):
+        term, parameter = divmod(row, 4)
+        given = parameter < stokes_count
+        source, out = (
+            np.uint64(FIRST_TERM + (term * stokes_count + parameter * given) * _B),
+            np.uint64(row * _B),
+        )
+        for i in range(np.uint64(count)):
+            terms[out + i] = work[source + i] if given else F(0)
+
+
+@compiled
 def add_harmonics(work: Array, count: int, harmonics: Array, stokes: Array) -> None:
     for i in range(count):
         north = work[s.RAY_Z + i] + work[s.COSINE + i] * work[s.UP_Z + i]
@@ -77,7 +91,7 @@ def add_harmonics(work: Array, count: int, harmonics: Array, stokes: Array) -> N
 
 @compiled
 def add_sky(work: Array, count: int, to_j2000: Array, skies_k: Array, sharp: bool, stokes: Array) -> None:
-    """The sky in the specular direction, blurred as the waves would. With `sharp`, land and ice see it as it is."""
+    """The sky in the specular direction, blurred as the waves would; `sharp` for land and ice."""
     m = rows_of(to_j2000)
     for i in range(count):
         twice = F(2) * work[s.COSINE + i]
@@ -95,25 +109,8 @@ def add_sky(work: Array, count: int, to_j2000: Array, skies_k: Array, sharp: boo
         work[s.FIFTH + i] = read(skies_k, cell, north, east) if sharp and work[MIRROR_H + i] != 0 else rough_k
     for i in range(count):
         rough_k, mirror_k = work[s.FOURTH + i], work[s.FIFTH + i]
-        work[s.FIRST + i] = work[ROUGH_V + i] * rough_k + work[MIRROR_V + i] * mirror_k
-        work[s.SECOND + i] = work[ROUGH_H + i] * rough_k + work[MIRROR_H + i] * mirror_k
-    add_rows(stokes, work[s.FIRST :], 2, count)
-
-
-@compiled
-def add_rows(total: Array, added: Array, rows: int, count: int) -> None:
-    for row in range(rows):
-        out, each = total[row * _B :], added[row * _B :]
-        for i in range(count):
-            out[i] += each[i]
-
-
-@compiled
-def read_for_glint(work: Array, count: int, cells: Array, for_glint: Array) -> None:
-    for i in range(count):
-        v = load_8(for_glint, 8 * cells[i])
-        work[s.GLINT + i], work[s.GLINT + _B + i] = lane(v, 0), lane(v, 1)
-        work[s.GLINT + 2 * _B + i], work[s.GLINT + 3 * _B + i] = lane(v, 2), lane(v, 3)
+        stokes[i] += work[ROUGH_V + i] * rough_k + work[MIRROR_V + i] * mirror_k
+        stokes[_B + i] += work[ROUGH_H + i] * rough_k + work[MIRROR_H + i] * mirror_k
 
 
 @inlined
@@ -123,13 +120,24 @@ def _air_mass(cosine: float) -> float:
 
 
 @compiled
-def add_glint(work: Array, count: int, point: Array, cell_km: float, stokes: Array) -> None:
+def add_glint(
+    work: Array, count: int, cells: Array, for_glint: Array, point: Array, cell_km: float, stokes: Array
+) -> None:
     """`point` is a source's direction and its strength in K sr.
 
     Toward the limb the glint narrows across the plane of incidence, until it would fall between the cells.
     There its slopes are widened to the cells' size, which keeps its power.
     """
     sx, sy, sz, strength = point[0], point[1], point[2], point[3]
+    sea, real, loss, opacity = s.SPLINE, s.SPLINE + _B, s.SPLINE + 2 * _B, s.SPLINE + 3 * _B
+    for i in range(count):
+        own = load_8(for_glint, 8 * cells[i])
+        work[sea + i], work[real + i], work[loss + i], work[opacity + i] = (
+            lane(own, 0),
+            lane(own, 1),
+            lane(own, 2),
+            lane(own, 3),
+        )
     for i in range(count):
         x, y, z = work[s.RAY_X + i], work[s.RAY_Y + i], work[s.RAY_Z + i]
         ux, uy, uz = work[s.UP_X + i], work[s.UP_Y + i], work[s.UP_Z + i]
@@ -148,16 +156,17 @@ def add_glint(work: Array, count: int, point: Array, cell_km: float, stokes: Arr
             * secant_squared
             / (F(4 * np.pi) * np.sqrt(variance * widened) * facing_area(cosine, variance))
         )
-        passed = fading(
-            max(work[s.GLINT + 3 * _B + i], F(0)) * (_air_mass(cosine) + _air_mass(max(sun_up, F(0))))
-        )
-        share = share * passed * strength * work[s.GLINT + i] if sun_up > 0 else F(0)
+        passed = fading(max(work[opacity + i], F(0)) * (_air_mass(cosine) + _air_mass(max(sun_up, F(0)))))
+        share = share * passed * strength * work[sea + i] if sun_up > 0 else F(0)
         v, h, third = facet_reflectivity(
             np.sqrt(F(0.5) * twice_cos_squared),
             sun_v,
             sun_h,
-            work[s.GLINT + _B + i],
-            work[s.GLINT + 2 * _B + i],
+            work[real + i],
+            work[loss + i],
         )
         work[s.FIRST + i], work[s.SECOND + i], work[s.THIRD + i] = share * v, share * h, share * third
-    add_rows(stokes, work[s.FIRST :], 3, count)
+    for i in range(count):
+        stokes[i] += work[s.FIRST + i]
+        stokes[_B + i] += work[s.SECOND + i]
+        stokes[2 * _B + i] += work[s.THIRD + i]

@@ -30,20 +30,17 @@ WIDTH = 16
     TURN_COS,
     TURN_SIN,
     FARADAY_TURNS,
-    PLACE_U,
-    PLACE_W,
     FIRST,
     SECOND,
     THIRD,
     FOURTH,
     FIFTH,
     SPLINE,
-) = range(0, 22 * BATCH, BATCH)
-# Eight rows of weights at SPLINE; then four of the cells' constants for glint.
-GLINT = SPLINE + 8 * BATCH
-# Three sets of four rows that are summed against G; then the ground table's columns, and each term's Stokes.
-SUMMED = GLINT + 4 * BATCH
-GROUND = SUMMED + 12 * BATCH
+) = range(0, 20 * BATCH, BATCH)
+# After eight rows of weights at SPLINE come two sets of `antenna_pass`, then the ground table's columns, and
+# last each term's Stokes parameters.
+SETS = SPLINE + 8 * BATCH
+GROUND = SETS + 8 * BATCH
 
 
 @inlined
@@ -87,8 +84,20 @@ def spline_at(table: Array, at: int, stride: int, work: Array, i: int) -> object
 
 
 @inlined
-def bilinear(table: Array, at: int, stride: int, down: float, across: float) -> float:
-    """In a flat table, from the entry at `at`."""
-    here, one, below = np.uint64(at), np.uint64(1), np.uint64(at + stride)
-    upper = table[here] + across * (table[here + one] - table[here])
-    return upper + down * (table[below] + across * (table[below + one] - table[below]) - upper)
+def prepare_bilinear(work: Array, i: int, u: float, w: float, size: float) -> float:
+    """As `prepare_spline`, with four weights, in a square table."""
+    u, w = clipped(u, F(0), size - F(1.01)), clipped(w, F(0), size - F(1.01))
+    row, column = np.floor(u), np.floor(w)
+    u, w = u - row, w - column
+    work[SPLINE + i], work[SPLINE + BATCH + i] = (F(1) - u) * (F(1) - w), (F(1) - u) * w
+    work[SPLINE + 2 * BATCH + i], work[SPLINE + 3 * BATCH + i] = u * (F(1) - w), u * w
+    return row * size + column
+
+
+@inlined
+def bilinear_at(table: Array, at: int, stride: int, work: Array, i: int) -> object:
+    total = plus(
+        times(load_16(table, at), work[SPLINE + i]), load_16(table, at + 16), work[SPLINE + BATCH + i]
+    )
+    total = plus(total, load_16(table, at + stride), work[SPLINE + 2 * BATCH + i])
+    return plus(total, load_16(table, at + stride + 16), work[SPLINE + 3 * BATCH + i])

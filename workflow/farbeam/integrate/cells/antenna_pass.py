@@ -1,0 +1,164 @@
+"""The kernel's last passes: each cell's place in the pattern, and the sums against G.
+
+Sums come in sets of four rows, which `work` holds times the solid angle. The last two rows of a set are Q and
+T3 in the ground's basis, after Faraday rotation; each beam turns them by its own geometric angle.
+"""
+
+import numpy as np
+
+from farbeam.integrate.cells import scene_pass
+from farbeam.integrate.cells import scratch as s
+from farbeam.integrate.cells.geometry_pass import applied, rows_of
+from farbeam.numerics.arrays import Array
+from farbeam.numerics.compiled import compiled, inlined
+from farbeam.numerics.lane_math import F, clipped, cos_sin
+from farbeam.numerics.lanes import load_16, plus, store, times
+
+# PLAIN holds the responses to 1 K and to the land, and the scene's Q and T3 with no ionosphere. ROUGH holds
+# the sea's reflectivity times 1, its slope variance, and the cosine and the sine of twice the whole rotation.
+# Each term's I, T4, Q and T3 follow.
+PLAIN, ROUGH, FIRST_TERM = range(3)
+# The column of G, from I, Q, T3 and T4, that each row of those sets meets.
+COLUMNS = ((0, 0, 1, 2), (0, 0, 0, 0), (0, 3, 1, 2))
+
+_B = s.BATCH
+
+
+@compiled
+def fill_sets(work: Array, count: int, terms: Array) -> None:
+    """`terms` has four rows for each term: Tv, Th, T3 and T4 on entry, and the term's set on return."""
+    for i in range(count):
+        weight, rough = work[s.SOLID_ANGLE + i], work[scene_pass.ROUGH_H + i]
+        cosine, sine = cos_sin(clipped(work[s.FARADAY_TURNS + i], F(-1e4), F(1e4)))
+        cosine, sine = cosine * weight, sine * weight
+        work[s.SECOND + i], work[s.THIRD + i] = cosine, sine
+        work[s.SETS + i], work[s.SETS + _B + i] = F(2) * weight, F(2) * weight * work[scene_pass.LAND + i]
+        work[s.SETS + 2 * _B + i] = work[s.SETS + 3 * _B + i] = F(0)
+        work[s.SETS + 4 * _B + i] = rough * weight
+        work[s.SETS + 5 * _B + i] = rough * weight * work[scene_pass.SLOPES + i]
+        work[s.SETS + 6 * _B + i], work[s.SETS + 7 * _B + i] = rough * cosine, -rough * sine
+    for first in range(0, terms.size, 4 * _B):
+        own = terms[first:]
+        for i in range(count):
+            tv, th, t3, t4 = own[i], own[_B + i], own[2 * _B + i], own[3 * _B + i]
+            weight, cosine, sine = work[s.SOLID_ANGLE + i], work[s.SECOND + i], work[s.THIRD + i]
+            # The antenna's basis has the other hand, which turns T4 round.
+            own[i], own[_B + i] = weight * (tv + th), -weight * t4
+            own[2 * _B + i], own[3 * _B + i] = (tv - th) * cosine + t3 * sine, t3 * cosine - (tv - th) * sine
+            work[s.SETS + 2 * _B + i] += weight * (tv - th)
+            work[s.SETS + 3 * _B + i] += weight * t3
+
+
+@compiled
+def respond(
+    work: Array,
+    count: int,
+    beam: Array,
+    table: Array,
+    step: float,
+    cubic: bool,
+    with_rough: bool,
+    terms: Array,
+    gains: Array,
+    sums: Array,
+) -> None:
+    """Add each set, against the layer's `table` as the beam points, to `sums` on (case, set, row, 16)."""
+    m, size = rows_of(beam), table.shape[1]
+    middle, per_step, rim = F(size // 2), F(1) / step, F(size // 2 - 2)
+    for i in range(count):
+        x, y, z = work[s.RAY_X + i], work[s.RAY_Y + i], work[s.RAY_Z + i]
+        ux, uy, uz = work[s.UP_X + i], work[s.UP_Y + i], work[s.UP_Z + i]
+        own_x, own_y, own_z = applied(m, x, y, z)
+        ahead = F(1) / max(F(1) + own_z, F(1e-6))
+        # Ludwig's first axis, against the vertical and its product with the ray: v and h times sin θ.
+        lean = own_x * ahead
+        fx, fy, fz = m[0] - lean * (x + m[6]), m[1] - lean * (y + m[7]), m[2] - lean * (z + m[8])
+        along_v = fx * ux + fy * uy + fz * uz + F(1e-12)
+        along_h = fx * (uy * z - uz * y) + fy * (uz * x - ux * z) + fz * (ux * y - uy * x)
+        norm = F(1) / (along_v * along_v + along_h * along_h)
+        work[s.TURN_COS + i] = (along_v * along_v - along_h * along_h) * norm
+        work[s.TURN_SIN + i] = F(2) * along_v * along_h * norm
+        lambert = np.sqrt(F(2) * ahead) * per_step
+        u, w = own_x * lambert, own_y * lambert
+        # A place beyond the table reads its corner, which holds nothing.
+        inside = max(abs(u), abs(w)) < rim
+        u, w = (u + middle if inside else F(0)), (w + middle if inside else F(0))
+        work[s.SECOND + i], work[s.THIRD + i] = u, w
+    if cubic:
+        for i in range(count):
+            work[s.FIRST + i] = s.prepare_spline(
+                work, i, work[s.SECOND + i], work[s.THIRD + i], F(size), F(size)
+            )
+    else:
+        for i in range(count):
+            work[s.FIRST + i] = s.prepare_bilinear(work, i, work[s.SECOND + i], work[s.THIRD + i], F(size))
+    sets = sums.shape[1]
+    for case in range(table.shape[0]):
+        first = case * size * size
+        if cubic:
+            for i in range(count):
+                store(
+                    gains,
+                    16 * i,
+                    s.spline_at(table, (first + int(work[s.FIRST + i])) * 16, 16 * size, work, i),
+                )
+        else:
+            for i in range(count):
+                store(
+                    gains,
+                    16 * i,
+                    s.bilinear_at(table, (first + int(work[s.FIRST + i])) * 16, 16 * size, work, i),
+                )
+        _sum_two(
+            work, count, work[s.SETS :], terms, gains, sums, case * sets + PLAIN, case * sets + FIRST_TERM
+        )
+        if with_rough:
+            _sum_one(work, count, work[s.SETS + 4 * _B :], gains, sums, case * sets + ROUGH)
+        for term in range(1, sets - FIRST_TERM):
+            _sum_one(work, count, terms[4 * term * _B :], gains, sums, case * sets + FIRST_TERM + term)
+
+
+@inlined
+def _turn(work: Array, count: int, rows: Array, q_row: int, t3_row: int) -> None:
+    """Equation (6), for the geometric angle."""
+    for i in range(0, count, s.WIDTH):
+        q, t3 = load_16(rows, 2 * _B + i), load_16(rows, 3 * _B + i)
+        cosine, sine = load_16(work, s.TURN_COS + i), load_16(work, s.TURN_SIN + i)
+        store(work, q_row + i, plus(times(q, cosine), t3, sine))
+        store(work, t3_row + i, plus(times(q, sine), times(t3, F(-1)), cosine))
+
+
+@inlined
+def _add(sums: Array, number: int, rows: tuple[object, ...]) -> None:
+    for row in range(4):
+        at = 64 * number + 16 * row
+        store(sums, at, plus(load_16(sums, at), rows[row], F(1)))
+
+
+@compiled
+def _sum_one(work: Array, count: int, rows: Array, gains: Array, sums: Array, number: int) -> None:
+    _turn(work, count, rows, s.SECOND, s.THIRD)
+    a = b = c = d = times(load_16(gains, 0), F(0))
+    for i in range(count):
+        gain = load_16(gains, 16 * i)
+        a, b = plus(a, gain, rows[i]), plus(b, gain, rows[_B + i])
+        c, d = plus(c, gain, work[s.SECOND + i]), plus(d, gain, work[s.THIRD + i])
+    _add(sums, number, (a, b, c, d))
+
+
+@compiled
+def _sum_two(
+    work: Array, count: int, rows: Array, more: Array, gains: Array, sums: Array, number: int, other: int
+) -> None:
+    """Each addition waits for the last in its chain, so eight chains take no longer than four."""
+    _turn(work, count, rows, s.SECOND, s.THIRD)
+    _turn(work, count, more, s.FOURTH, s.FIFTH)
+    a = b = c = d = e = f = g = h = times(load_16(gains, 0), F(0))
+    for i in range(count):
+        gain = load_16(gains, 16 * i)
+        a, b = plus(a, gain, rows[i]), plus(b, gain, rows[_B + i])
+        c, d = plus(c, gain, work[s.SECOND + i]), plus(d, gain, work[s.THIRD + i])
+        e, f = plus(e, gain, more[i]), plus(f, gain, more[_B + i])
+        g, h = plus(g, gain, work[s.FOURTH + i]), plus(h, gain, work[s.FIFTH + i])
+    _add(sums, number, (a, b, c, d))
+    _add(sums, other, (e, f, g, h))
