@@ -1,32 +1,20 @@
 # farbeam: orbit, Faraday angle, pattern resampling, footprint integration, bias statistics, figures.
 
 import sys
-from pathlib import Path
 
-from snakemake.settings.types import DeploymentMethod
-
-HOME = Path(workflow.basedir)
 # A checkout runs its own code, whichever farbeam is installed.
-sys.path.insert(0, str(HOME / "workflow"))
+sys.path.insert(0, f"{workflow.current_basedir}/workflow")
 
-from farbeam.pipeline.snakefile import guard, open_study
+from farbeam.pipeline.snakefile import open_study
 
-STUDY = open_study(
-    HOME,
-    configfiles=workflow.config_settings.configfiles,
-    overrides=workflow.config_settings.config,
-    check=workflow.is_main_process,
-    own_python=DeploymentMethod.CONDA not in workflow.deployment_settings.deployment_method,
-)
-# Snakemake's own reading of the study is not used: it takes 18:00 for a number.
-config.clear()
-config.update(STUDY.plan.study.model_dump(mode="json"))
-guard(workflow, STUDY.plan)
+STUDY = open_study(workflow, config)
+study, ROOT = STUDY.study, STUDY.root
 
 
 report: "rules/report.rst"
 
 
+# `root` is results/<name>, or a folder under it for a point of a sweep or for what the processor believes.
 wildcard_constraints:
     root=STUDY.root_pattern,
     scenario="[^/]+",
@@ -35,6 +23,7 @@ wildcard_constraints:
     chunk=r"\d+",
 
 
+include: "rules/common.smk"
 include: "rules/orbit.smk"
 include: "rules/faraday.smk"
 include: "rules/patterns.smk"
@@ -45,11 +34,10 @@ include: "rules/tables.smk"
 include: "rules/figures.smk"
 
 
-for each in workflow.rules:
-    each.group = each.group or STUDY.group(each.name)
-
-
 rule all:
+    """The report and all that it draws on, so that a result that has gone missing is made again."""
     default_target: True
     input:
-        STUDY.results(),
+        rules.report_page.output,
+        rules.figures.output,
+        **RESULTS,

@@ -1,39 +1,52 @@
+from farbeam.stages.apc import ApcStage
+from farbeam.stages.corrections import CorrectionsStage
+from farbeam.stages.roots import believed, nominal
+from farbeam.stages.wildcards import beams, training
+
+
 rule apc:
-    """Each beam's antenna pattern correction."""
+    """Each beam's antenna pattern correction, for the instrument that the processor believes in."""
     input:
-        unpack(STUDY.inputs("apc")),
+        patterns=STUDY.each(rules.pattern.output[0], root=believed, beam=beams),
+        weights=STUDY.each(rules.weights.output[0], root=believed, method=training, beam=beams),
+        files=STUDY.files(ApcStage),
     output:
-        STUDY.output("apc"),
-        "{root}/tables/apc.csv",
+        matrices="{root}/apc/apc.nc",
+        table="{root}/tables/apc.csv",
     log:
-        STUDY.log("apc"),
+        "{root}/logs/apc/apc.log",
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("apc"),
-        runtime=STUDY.runtime_min("apc"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(ApcStage),
     params:
-        job=STUDY.job("apc"),
+        job=STUDY.job(ApcStage),
     shell:
-        STUDY.command("apc")
+        STUDY.script("apc.py")
 
 
 rule corrections:
     """The errors that each correction leaves in one scenario."""
     input:
-        unpack(STUDY.inputs("corrections")),
+        temperatures=STUDY.shared(rules.merge.output[0]),
+        apc=STUDY.shared(rules.apc.output.matrices),
+        apc_nominal=STUDY.each(rules.apc.output.matrices, root=nominal),
+        files=STUDY.files(CorrectionsStage),
     output:
-        STUDY.output("corrections"),
+        "{root}/corrections/{scenario}.nc",
     log:
-        STUDY.log("corrections"),
+        "{root}/logs/corrections/{scenario}.log",
+    group:
+        "scenario"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("corrections"),
-        runtime=STUDY.runtime_min("corrections"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(CorrectionsStage),
     params:
-        job=STUDY.job("corrections"),
+        job=STUDY.job(CorrectionsStage),
     shell:
-        STUDY.command("corrections")
+        STUDY.script("corrections.py")

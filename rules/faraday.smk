@@ -1,36 +1,45 @@
+from farbeam.stages.faraday import FaradayStage
+from farbeam.stages.faraday_methods import FaradayMethodsStage
+
+
 rule faraday:
     """The Faraday angle along the boresights and over the disk, for one chunk."""
     input:
-        unpack(STUDY.inputs("faraday")),
+        orbit=STUDY.shared(rules.orbit.output[0]),
+        files=STUDY.files(FaradayStage),
     output:
-        STUDY.output("faraday"),
+        "{root}/faraday/{scenario}/{chunk}.nc",
     log:
-        STUDY.log("faraday"),
+        "{root}/logs/faraday/{scenario}/{chunk}.log",
+    group:
+        "chunk"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("faraday"),
-        runtime=STUDY.runtime_min("faraday"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(FaradayStage),
     params:
-        job=STUDY.job("faraday"),
+        job=STUDY.job(FaradayStage),
     shell:
-        STUDY.command("faraday")
+        STUDY.script("faraday.py")
 
 
 rule faraday_methods:
     """The path integral beside the two thin-layer approximations."""
+    input:
+        files=STUDY.files(FaradayMethodsStage),
     output:
-        STUDY.output("faraday_methods"),
+        "{root}/faraday_methods/{scenario}.nc",
     log:
-        STUDY.log("faraday_methods"),
+        "{root}/logs/faraday_methods/{scenario}.log",
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("faraday_methods"),
-        runtime=STUDY.runtime_min("faraday_methods"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(FaradayMethodsStage),
     params:
-        job=STUDY.job("faraday_methods"),
+        job=STUDY.job(FaradayMethodsStage),
     shell:
-        STUDY.command("faraday_methods")
+        STUDY.script("faraday_methods.py")

@@ -1,38 +1,64 @@
+from farbeam.stages.figures import FiguresStage
+from farbeam.stages.report import ReportStage
+from farbeam.stages.wildcards import beams, mapped_scenarios, method_scenarios, scenarios
+
+
+# The figures and the report draw on all of these.
+RESULTS = dict(
+    patterns=STUDY.each(rules.pattern.output[0], beam=beams),
+    temperatures=STUDY.each(rules.merge.output[0], scenario=scenarios),
+    statistics=STUDY.each(rules.statistics.output[0], scenario=scenarios),
+    corrections=STUDY.each(rules.corrections.output[0], scenario=scenarios),
+    maps=STUDY.each(rules.maps.output[0], scenario=mapped_scenarios),
+    faraday_methods=STUDY.each(rules.faraday_methods.output[0], scenario=method_scenarios),
+    apc=STUDY.shared(rules.apc.output.table),
+    merit=rules.merit.output,
+    tables=rules.tables.output,
+    sweep=rules.sweep.output if study.sweep else [],
+)
+
+
 rule figures:
     """Every figure, as PNG and PDF."""
     input:
-        unpack(STUDY.inputs("figures")),
+        **RESULTS,
     output:
-        [report(path, category="Figures", **shown) if shown else path for path, shown in STUDY.figures()],
+        [shown_figure(f"{ROOT}/figures/{each.name}.png", each) for each in planned_figures(study)],
+        [f"{ROOT}/figures/{each.name}.pdf" for each in planned_figures(study)],
     log:
-        STUDY.log("figures"),
+        f"{ROOT}/logs/figures.log",
+    group:
+        "summary"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("figures"),
-        runtime=STUDY.runtime_min("figures"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(FiguresStage),
     params:
-        job=STUDY.job("figures"),
+        job=STUDY.job(FiguresStage),
     shell:
-        STUDY.command("figures")
+        STUDY.script("figures.py")
 
 
 rule report_page:
     """One self-contained page with the answer, the figures and the settings."""
     input:
-        unpack(STUDY.inputs("report")),
+        **RESULTS,
+        figures=rules.figures.output,
     output:
-        STUDY.plan.report,
+        f"{ROOT}/report.html",
     log:
-        STUDY.log("report"),
+        f"{ROOT}/logs/report.log",
+    group:
+        "summary"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("report"),
-        runtime=STUDY.runtime_min("report"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(ReportStage),
     params:
-        job=STUDY.job("report"),
+        job=STUDY.job(ReportStage),
     shell:
-        STUDY.command("report")
+        STUDY.script("report.py")

@@ -1,38 +1,51 @@
+from farbeam.stages.footprints import FootprintsStage
+from farbeam.stages.merge import MergeStage
+from farbeam.stages.wildcards import beams, chunks, integration
+
+
 rule footprints:
     """Antenna temperatures for one chunk."""
     input:
-        unpack(STUDY.inputs("footprints")),
+        orbit=STUDY.shared(rules.orbit.output[0]),
+        angles=STUDY.shared(rules.faraday.output[0]),
+        patterns=STUDY.each(rules.pattern.output[0], beam=beams),
+        weights=STUDY.each(rules.weights.output[0], method=integration, beam=beams),
+        files=STUDY.files(FootprintsStage),
     output:
-        STUDY.output("footprints"),
+        "{root}/footprints/{scenario}/{chunk}.nc",
     log:
-        STUDY.log("footprints"),
+        "{root}/logs/footprints/{scenario}/{chunk}.log",
+    group:
+        unless_shared("chunk")
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("footprints"),
-        runtime=STUDY.runtime_min("footprints"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(FootprintsStage),
     params:
-        job=STUDY.job("footprints"),
+        job=STUDY.job(FootprintsStage),
     shell:
-        STUDY.command("footprints")
+        STUDY.script("footprints.py")
 
 
 rule merge:
     """A scenario's chunks in one file."""
     input:
-        unpack(STUDY.inputs("merge")),
+        chunks=STUDY.each(rules.footprints.output[0], chunk=chunks),
     output:
-        STUDY.output("merge"),
+        "{root}/antenna_temperature/{scenario}.nc",
     log:
-        STUDY.log("merge"),
+        "{root}/logs/antenna_temperature/{scenario}.log",
+    group:
+        "scenario"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("merge"),
-        runtime=STUDY.runtime_min("merge"),
+        mem_mb=750,
+        runtime=STUDY.minutes(MergeStage),
     params:
-        job=STUDY.job("merge"),
+        job=STUDY.job(MergeStage),
     shell:
-        STUDY.command("merge")
+        STUDY.script("merge.py")

@@ -1,16 +1,23 @@
+from farbeam.stages.orbit import OrbitStage
+
+
 rule orbit:
-    """The orbit, and each beam's frame and boresight point, for one chunk."""
+    """The orbit, and each beam's boresight point, for one chunk."""
+    input:
+        files=STUDY.files(OrbitStage),
     output:
-        STUDY.output("orbit"),
+        "{root}/orbit/{scenario}/{chunk}.nc",
     log:
-        STUDY.log("orbit"),
+        "{root}/logs/orbit/{scenario}/{chunk}.log",
+    group:
+        "chunk"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("orbit"),
-        runtime=STUDY.runtime_min("orbit"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(OrbitStage),
     params:
-        job=STUDY.job("orbit"),
+        job=STUDY.job(OrbitStage),
     shell:
-        STUDY.command("orbit")
+        STUDY.script("orbit.py")

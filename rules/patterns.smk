@@ -1,36 +1,46 @@
+from farbeam.stages.pattern import PatternStage
+from farbeam.stages.weights import WeightsStage
+
+
 rule pattern:
     """One beam's pattern, from a model or from files."""
+    input:
+        files=STUDY.files(PatternStage),
     output:
-        STUDY.output("pattern"),
+        "{root}/patterns/{beam}.nc",
     log:
-        STUDY.log("pattern"),
+        "{root}/logs/patterns/{beam}.log",
+    group:
+        "antenna"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("pattern"),
-        runtime=STUDY.runtime_min("pattern"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(PatternStage),
     params:
-        job=STUDY.job("pattern"),
+        job=STUDY.job(PatternStage),
     shell:
-        STUDY.command("pattern")
+        STUDY.script("pattern.py")
 
 
 rule weights:
-    """One beam's pattern resampled on the disk's nodes."""
+    """One beam's pattern, resampled for one method of integration."""
     input:
-        unpack(STUDY.inputs("weights")),
+        pattern=STUDY.shared(rules.pattern.output[0]),
     output:
-        STUDY.output("weights"),
+        "{root}/weights/{method}/{beam}.nc",
     log:
-        STUDY.log("weights"),
+        "{root}/logs/weights/{method}/{beam}.log",
+    group:
+        unless_shared("antenna")
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("weights"),
-        runtime=STUDY.runtime_min("weights"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(WeightsStage),
     params:
-        job=STUDY.job("weights"),
+        job=STUDY.job(WeightsStage),
     shell:
-        STUDY.command("weights")
+        STUDY.script("weights.py")

@@ -1,38 +1,46 @@
+from farbeam.stages.maps import MapsStage
+from farbeam.stages.statistics import StatisticsStage
+
+
 rule statistics:
     """One scenario's bias statistics."""
     input:
-        unpack(STUDY.inputs("statistics")),
+        temperatures=STUDY.shared(rules.merge.output[0]),
     output:
-        STUDY.output("statistics"),
+        "{root}/statistics/{scenario}.nc",
     log:
-        STUDY.log("statistics"),
+        "{root}/logs/statistics/{scenario}.log",
+    group:
+        "scenario"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("statistics"),
-        runtime=STUDY.runtime_min("statistics"),
+        mem_mb=750,
+        runtime=STUDY.minutes(StatisticsStage),
     params:
-        job=STUDY.job("statistics"),
+        job=STUDY.job(StatisticsStage),
     shell:
-        STUDY.command("statistics")
+        STUDY.script("statistics.py")
 
 
 rule maps:
     """One long scenario's maps and latitude-time sections."""
     input:
-        unpack(STUDY.inputs("maps")),
+        temperatures=STUDY.shared(rules.merge.output[0]),
     output:
-        STUDY.output("maps"),
+        "{root}/maps/{scenario}.nc",
     log:
-        STUDY.log("maps"),
+        "{root}/logs/maps/{scenario}.log",
+    group:
+        "scenario"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("maps"),
-        runtime=STUDY.runtime_min("maps"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(MapsStage),
     params:
-        job=STUDY.job("maps"),
+        job=STUDY.job(MapsStage),
     shell:
-        STUDY.command("maps")
+        STUDY.script("maps.py")

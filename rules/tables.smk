@@ -1,63 +1,77 @@
+from farbeam.stages.merit import MeritStage
+from farbeam.stages.roots import points
+from farbeam.stages.sweep import SweepStage
+from farbeam.stages.tables import TablesStage
+from farbeam.stages.wildcards import beams, method_scenarios, scenarios
+
+
 rule merit:
     """Each port's figures of merit."""
     input:
-        unpack(STUDY.inputs("merit")),
+        patterns=STUDY.each(rules.pattern.output[0], beam=beams),
     output:
-        [report(path, caption="tables.rst", category="Tables") for path in STUDY.outputs("merit").values()],
+        shown_table(f"{ROOT}/tables/patterns.csv"),
     log:
-        STUDY.log("merit"),
+        f"{ROOT}/logs/merit.log",
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("merit"),
-        runtime=STUDY.runtime_min("merit"),
+        mem_mb=1500,
+        runtime=STUDY.minutes(MeritStage),
     params:
-        job=STUDY.job("merit"),
+        job=STUDY.job(MeritStage),
     shell:
-        STUDY.command("merit")
+        STUDY.script("merit.py")
 
 
 rule tables:
     """Bias, corrections and the comparison with the paper."""
     input:
-        unpack(STUDY.inputs("tables")),
+        statistics=STUDY.each(rules.statistics.output[0], scenario=scenarios),
+        corrections=STUDY.each(rules.corrections.output[0], scenario=scenarios),
+        faraday_methods=STUDY.each(rules.faraday_methods.output[0], scenario=method_scenarios),
     output:
-        [report(path, caption="tables.rst", category="Tables") for path in STUDY.outputs("tables").values()],
+        bias=shown_table(f"{ROOT}/tables/bias.csv"),
+        corrections=shown_table(f"{ROOT}/tables/corrections.csv"),
+        comparison=shown_table(f"{ROOT}/tables/comparison.csv") if study.compare_with_paper else [],
+        faraday_methods=shown_table(f"{ROOT}/tables/faraday_methods.csv") if study.method_scenarios() else [],
     log:
-        STUDY.log("tables"),
+        f"{ROOT}/logs/tables.log",
+    group:
+        "summary"
     conda:
         STUDY.environment
     threads: 1
     resources:
-        mem_mb=STUDY.memory_mb("tables"),
-        runtime=STUDY.runtime_min("tables"),
+        mem_mb=750,
+        runtime=STUDY.minutes(TablesStage),
     params:
-        job=STUDY.job("tables"),
+        job=STUDY.job(TablesStage),
     shell:
-        STUDY.command("tables")
+        STUDY.script("tables.py")
 
 
-if STUDY.plan.study.sweep:
+if study.sweep:
 
     rule sweep:
         """One table for all the points of the sweep."""
         input:
-            unpack(STUDY.inputs("sweep")),
+            statistics=STUDY.each(rules.statistics.output[0], root=points, scenario=scenarios),
+            corrections=STUDY.each(rules.corrections.output[0], root=points, scenario=scenarios),
         output:
-            [
-                report(path, caption="tables.rst", category="Tables")
-                for path in STUDY.outputs("sweep").values()
-            ],
+            shown_table(f"{ROOT}/tables/sweep.csv"),
         log:
-            STUDY.log("sweep"),
+            f"{ROOT}/logs/sweep.log",
+        group:
+            "summary"
         conda:
             STUDY.environment
         threads: 1
         resources:
-            mem_mb=STUDY.memory_mb("sweep"),
-            runtime=STUDY.runtime_min("sweep"),
+            mem_mb=750,
+            runtime=STUDY.minutes(SweepStage),
         params:
-            job=STUDY.job("sweep"),
+            job=STUDY.job(SweepStage),
         shell:
-            STUDY.command("sweep")
+            STUDY.script("sweep.py")

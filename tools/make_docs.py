@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from farbeam.pipeline.graph import rule_graph
+from farbeam.cli.graph import rule_graph
 from farbeam.study.reference import study_reference
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"

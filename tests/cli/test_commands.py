@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from farbeam.cli.home import HOME
 from farbeam.cli.main import main
 from farbeam.cli.size import run_size
-from farbeam.pipeline.study_plan import plan_study
+from farbeam.pipeline.adapter import read_plan
 from farbeam.study.load import load_study
 from farbeam.study.presets import PRESETS
 from farbeam.version import __version__
@@ -80,7 +81,7 @@ def test_check_counts_the_run_and_writes_nothing(command):
 
 
 def test_the_estimate_is_near_the_real_run(finished):
-    size = run_size(plan_study(load_study(finished / "study.yaml")))
+    size = run_size(read_plan(load_study(finished / "study.yaml"), HOME))
     root = finished / "results/small"
     assert size.jobs == len(list(root.rglob("*.log")))
     assert 1 / 3 < size.disk_bytes / sum(path.stat().st_size for path in root.rglob("*.*")) < 3

@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import psutil
 import pytest
+from farbeam.pipeline.study_plan import plan_study
 
 from farbeam.cli.home import HOME
 from farbeam.cli.main import main
 from farbeam.cli.run import with_shipped_profiles
 from farbeam.pipeline.snakefile import Rules
-from farbeam.pipeline.study_plan import plan_study
 from farbeam.storage.tables import read_table
 from farbeam.study.load import parse_study
 from helpers.command_runs import FARBEAM, farbeam, running_job, started, wait_for

@@ -9,12 +9,12 @@ from base64 import urlsafe_b64encode
 from pathlib import Path
 
 import pytest
+from farbeam.pipeline.local import run_jobs
+from farbeam.pipeline.study_plan import plan_study
 
 from farbeam.errors import FarbeamError
-from farbeam.pipeline.local import run_jobs
 from farbeam.pipeline.lock import LOCK_NAME, locked
 from farbeam.pipeline.recovery import mend
-from farbeam.pipeline.study_plan import plan_study
 from farbeam.storage.atomic import atomic_path
 from farbeam.study.load import parse_study
 from helpers.command_runs import run

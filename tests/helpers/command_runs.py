@@ -69,6 +69,6 @@ def running_job(process, stage):
     for child in psutil.Process(process.pid).children(recursive=True):
         with suppress(psutil.Error):
             words = child.cmdline()
-            if words[1:2] == ["-P"] and words[2].endswith(f"/{stage}.py"):
+            if words[1:3] == ["-P", "-m"] and words[4].endswith(f"/{stage}.py"):
                 return child
     return None

@@ -4,13 +4,14 @@ import fcntl
 import subprocess
 import sys
 import warnings
+from contextlib import chdir
 from pathlib import Path
 
 import yaml
 
 from farbeam.errors import FarbeamWarning
-from farbeam.pipeline.local import run_jobs
-from farbeam.pipeline.study_plan import plan_study
+from farbeam.pipeline.adapter import read_plan
+from farbeam.pipeline.execution import execute, load_script
 from farbeam.study.check import check_study
 from farbeam.study.load import merged, parse_study
 
@@ -46,16 +47,26 @@ def snakemake(folder, *arguments, checkout=CHECKOUT, check=True):
     return done
 
 
+def plan_of(folder, study):
+    return read_plan(parse_study(study, folder, "study"), CHECKOUT)
+
+
 def run_in_process(folder, study, *files):
     """Make these files under the study's results folder, by default its tables, and return that folder."""
-    settings = parse_study(study, folder, "study")
-    check_study(settings, "study")
-    plan = plan_study(settings, str(folder / "results"))
-    wanted = [f"{plan.root}/{file}" for file in files] or list(plan.tables.values())
-    with warnings.catch_warnings(record=True) as caught:
-        run_jobs(plan.jobs.needed_for(wanted))
+    folder.mkdir(parents=True, exist_ok=True)
+    plan = plan_of(folder, study)
+    check_study(plan.study, "study")
+    tables = [
+        path
+        for job in plan.jobs()
+        for path in job.outputs.values()
+        if path.startswith(f"{plan.root}/tables/")
+    ]
+    with chdir(folder), warnings.catch_warnings(record=True) as caught:
+        for job in plan.jobs([f"{plan.root}/{file}" for file in files] or tables):
+            execute(job, load_script(plan.scripts / f"{job.stage}.py"))
     assert all(issubclass(each.category, FarbeamWarning) for each in caught)
-    return Path(plan.root)
+    return folder / plan.root
 
 
 def paper_results(folder):

@@ -4,10 +4,10 @@ import re
 from math import prod
 
 import pytest
-
-from farbeam.pipeline.code_digest import stage_sources
 from farbeam.pipeline.graph import rule_graph
 from farbeam.pipeline.study_plan import plan_study
+
+from farbeam.pipeline.code_digest import stage_sources
 from farbeam.study.load import parse_study
 from farbeam.study.reference import key_descriptions, study_parts, study_reference
 from helpers.workflow_runs import CHECKOUT, small_study

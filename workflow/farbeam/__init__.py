@@ -1,12 +1,17 @@
 """Faraday rotation seen through a real antenna pattern. The names in `__all__` are the whole public API."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.version import __version__
 
 if TYPE_CHECKING:
-    from farbeam.api import antenna_temperatures, faraday_angle, model_pattern, pattern_merit, read_pattern
+    from farbeam.api.antenna_temperatures import antenna_temperatures
+    from farbeam.api.faraday_angle import faraday_angle
+    from farbeam.api.model_pattern import model_pattern
+    from farbeam.api.pattern_merit import pattern_merit
+    from farbeam.api.read_pattern import read_pattern
 
 __all__ = [
     "FarbeamError",
@@ -24,9 +29,7 @@ def __getattr__(name: str) -> Any:
     # Every job imports this package, and should not pay for the whole API.
     if name not in __all__:
         raise AttributeError(f"module 'farbeam' has no attribute '{name}'")
-    from farbeam import api
-
-    return getattr(api, name)
+    return getattr(import_module(f"farbeam.api.{name}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,5 +1,31 @@
-"""One job of the faraday_methods stage, whose code is farbeam/stages/faraday_methods.py."""
+"""The boresight angle by each of the three methods, at the start of a scenario."""
 
-from farbeam.pipeline.script import run_stage
+from dataclasses import replace
 
-run_stage("faraday_methods")
+import numpy as np
+import xarray as xr
+
+from farbeam.geometry.pointing import boresights
+from farbeam.pipeline.job import Job
+from farbeam.stages.faraday_methods import FaradayMethodsStage
+
+_METHODS = ["path", "midpoint", "shell"]
+
+
+def run(job: Job[FaradayMethodsStage]) -> None:
+    timeline = job.settings.timeline
+    track = job.settings.flight.track(timeline, np.arange(timeline.count))
+    beams = job.settings.beams
+    mounts = [beam.mount() for beam in beams.values()]
+    faraday = job.settings.rotation.build(track.time)
+    angles_deg = np.empty((len(_METHODS), len(track), len(mounts)))
+    for block in track.time_blocks():
+        rays = boresights(track[block], mounts)
+        # From the top down: a thin layer needs the whole profile, and the path then finds it cached.
+        for index, method in reversed(list(enumerate(_METHODS))):
+            angles_deg[index, block] = replace(faraday, method=method).angle_deg(rays)
+    dataset = xr.Dataset(
+        {"faraday_angle": (("faraday_method", "beam", "time"), angles_deg.swapaxes(1, 2))},
+        coords={"faraday_method": _METHODS, "beam": list(beams), "time": track.time},
+    )
+    job.write(dataset, "Boresight Faraday angle by the path integral and by two thin layers")

@@ -1,5 +1,17 @@
-"""One job of the figures stage, whose code is farbeam/stages/figures.py."""
+"""Stage 6: every figure of the catalogue, in each format."""
 
-from farbeam.pipeline.script import run_stage
+from farbeam.figures.catalogue import planned_figures
+from farbeam.figures.drawings import draw
+from farbeam.figures.page import journal_style, save
+from farbeam.figures.results import Results
+from farbeam.pipeline.job import Job, with_progress
+from farbeam.stages.figures import FiguresStage
 
-run_stage("figures")
+
+def run(job: Job[FiguresStage]) -> None:
+    study = job.settings.study
+    results = Results(study, job.root)
+    with journal_style():
+        for spec in with_progress(planned_figures(study)):
+            paths = [path for path in job.outputs.values() if path.stem == spec.name]
+            save(draw(results, spec), paths, study.figures.dpi)

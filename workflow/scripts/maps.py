@@ -1,5 +1,11 @@
-"""One job of the maps stage, whose code is farbeam/stages/maps.py."""
+"""Stage 5, for runs of a day or more: maps and latitude-time sections."""
 
-from farbeam.pipeline.script import run_stage
+from farbeam.analysis.maps import binned_means
+from farbeam.pipeline.job import Job
+from farbeam.stages.maps import MapsStage
+from farbeam.storage import netcdf
 
-run_stage("maps")
+
+def run(job: Job[MapsStage]) -> None:
+    means = binned_means(netcdf.read_blocks(job.path("temperatures")), job.settings.timeline.span)
+    job.write(means, "Maps and latitude-time sections", may_have_gaps=True)

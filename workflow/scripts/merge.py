@@ -1,5 +1,11 @@
-"""One job of the merge stage, whose code is farbeam/stages/merge.py."""
+"""Stage 4, continued: a scenario's chunks joined into one file."""
 
-from farbeam.pipeline.script import run_stage
+from farbeam.pipeline.job import Job
+from farbeam.stages.merge import MergeStage
+from farbeam.storage import netcdf
 
-run_stage("merge")
+
+def run(job: Job[MergeStage]) -> None:
+    attributes = job.attributes("Antenna temperatures")
+    chunks = list(job.paths("chunks").values())
+    netcdf.join_in_time(chunks, job.output(), job.settings.timeline.count, attributes)

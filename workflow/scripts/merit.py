@@ -1,5 +1,31 @@
-"""One job of the merit stage, whose code is farbeam/stages/merit.py."""
+"""tables/patterns.csv: each port's figures of merit."""
 
-from farbeam.pipeline.script import run_stage
+from dataclasses import asdict
 
-run_stage("merit")
+import pandas as pd
+
+from farbeam.antenna.merit import port_merits
+from farbeam.integrate.weights import spillover
+from farbeam.pipeline.instrument import channels_of
+from farbeam.pipeline.job import Job
+from farbeam.stages.merit import MeritStage
+from farbeam.storage.tables import write_table
+
+
+def run(job: Job[MeritStage]) -> None:
+    rows = [
+        {
+            "beam": channel.name,
+            "port": port,
+            "origin": job.settings.origins[channel.name],
+            **asdict(merit),
+            "spillover": share,
+        }
+        for channel in channels_of(job, job.settings.radiometer)
+        for (port, merit), share in zip(
+            port_merits(channel.antenna.pattern).items(),
+            spillover(channel.antenna, channel.flight),
+            strict=True,
+        )
+    ]
+    write_table(pd.DataFrame(rows), job.output())

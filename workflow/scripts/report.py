@@ -1,5 +1,13 @@
-"""One job of the report stage, whose code is farbeam/stages/report.py."""
+"""The last stage: report.html."""
 
-from farbeam.pipeline.script import run_stage
+from farbeam.pipeline.job import Job
+from farbeam.report.page import render_report
+from farbeam.stages.report import ReportStage
+from farbeam.storage.atomic import atomic_path
 
-run_stage("report")
+
+def run(job: Job[ReportStage]) -> None:
+    page = render_report(job.settings.study, job.root, job.all_warnings(), job.checksums())
+    with atomic_path(job.output()) as partial:
+        # A path may hold bytes that are no text.
+        partial.write_text(page, encoding="utf-8", errors="replace")

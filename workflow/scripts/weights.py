@@ -1,5 +1,14 @@
-"""One job of the weights stage, whose code is farbeam/stages/weights.py."""
+"""Stage 3, continued: one beam's pattern, resampled for the fast integrator."""
 
-from farbeam.pipeline.script import run_stage
+from farbeam.pipeline.job import Job
+from farbeam.stages.weights import WeightsStage
+from farbeam.storage.patterns import read_stored_pattern
+from farbeam.storage.weights import weights_dataset
 
-run_stage("weights")
+
+def run(job: Job[WeightsStage]) -> None:
+    radiometer = job.settings.radiometer
+    (channel,) = radiometer.channels(
+        dict.fromkeys(radiometer.beams, read_stored_pattern(job.path("pattern")))
+    )
+    job.write(weights_dataset(channel, job.settings.method), "Resampled pattern")

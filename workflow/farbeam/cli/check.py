@@ -4,9 +4,10 @@ import shutil
 import sys
 from pathlib import Path
 
-from farbeam.cli.home import PAPER_STUDY
+from farbeam.cli.home import HOME, PAPER_STUDY
 from farbeam.cli.size import run_size
-from farbeam.pipeline.study_plan import plan_study
+from farbeam.pipeline.adapter import read_plan
+from farbeam.pipeline.limits import require_plannable
 from farbeam.study.check import check_study
 from farbeam.study.load import load_study
 
@@ -16,8 +17,9 @@ def main(path: Path | None) -> int:
         print("No study is named, so this checks the paper's.")
     path = path or PAPER_STUDY
     study = load_study(path)
+    require_plannable(study, str(path))
     warnings = check_study(study, str(path))
-    plan = plan_study(study)
+    plan = read_plan(study, HOME)
     size = run_size(plan)
     if size.disk_bytes > (free_bytes := shutil.disk_usage(".").free):
         warnings.append(f"the results may not fit: this disk has {_bytes(free_bytes)} free")

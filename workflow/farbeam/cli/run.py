@@ -16,6 +16,7 @@ from farbeam.cli.main import INTERRUPTED
 from farbeam.cli.summary import print_results
 from farbeam.cli.watch import watched
 from farbeam.errors import FarbeamError
+from farbeam.pipeline.adapter import config_as_text, end_runs
 from farbeam.pipeline.snakefile import STUDY_KEY
 from farbeam.study.load import load_study
 
@@ -60,6 +61,8 @@ def main(words: list[str]) -> int:
             # Ctrl-C inside Snakemake's event loop comes out as some other error.
             if not watch.interrupted:
                 raise FarbeamError(" ".join(str(error).split())) from None
+        finally:
+            end_runs()
     if watch.interrupted:
         print("farbeam: interrupted; the same command carries on from here", file=sys.stderr)
         return INTERRUPTED
@@ -82,7 +85,11 @@ def _parse(words: list[str]) -> tuple[ArgumentParser, Namespace, dict[str, Any]]
     with redirect_stderr(io.StringIO()) as said:
         try:
             parser, options = snakemake.parse_args(_DEFAULTS + with_shipped_profiles(words))
-            return parser, options, snakemake.parse_config(options.config)
+            return (
+                parser,
+                options,
+                config_as_text(snakemake.parse_config(options.config), options.config or []),
+            )
         except SystemExit as end:
             if not end.code:
                 raise

@@ -1,1 +1,1 @@
-"""What the workflow needs besides its stages: chunks, digests, resources and recovery."""
+"""What the rules and scripts share: each job's settings and fingerprint, its record, the lock and recovery."""

@@ -1,52 +1,84 @@
 """A digest of the code that a stage runs. Snakemake does not follow imports, so results would go stale."""
 
 import hashlib
+import json
 import re
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_IMPORT = re.compile(r"^\s*from farbeam\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
-_DATA_SUFFIXES = (".csv", ".html", ".css", ".rst", ".mplstyle")
+_IMPORT = re.compile(r"^( *)from farbeam\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)*", re.MULTILINE)
+_QUOTED_NAME = re.compile(r'"([\w{}*./-]+)"')
+# Each file's record holds a digest of just its own variables' entries in this table.
+_VARIABLES = _PACKAGE / "storage" / "variables.py"
 
 
-def stage_sources(stage: str) -> list[Path]:
-    """The stage's module, all that it imports from the package, and the data files that those name."""
-    found: set[Path] = set()
-    pending = [_PACKAGE / "stages" / f"{stage}.py"]
+def digest(value: Any) -> str:
+    """Of anything that JSON can hold. The order of keys counts, since that of beams does."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
+
+
+def script_sources(script: Path) -> list[Path]:
+    """The script, all that it imports from the package, and the data files that those name."""
+    found: set[Path] = {script}
+    pending = list(_needs(script))
     while pending:
-        if (path := pending.pop()) not in found:
+        if (path := pending.pop()) not in found and path != _VARIABLES:
             found.add(path)
             pending += _needs(path) if path.suffix == ".py" else []
-    return sorted(found)
+    return [script, *sorted(found - {script})]
 
 
 @cache
-def code_digest(stage: str) -> str:
-    digest = hashlib.sha256()
-    for path in stage_sources(stage):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+def code_digest(script: Path) -> str:
+    return digest([_checksum(path) for path in script_sources(script)])
+
+
+@cache
+def data_files() -> list[Path]:
+    """All that the package ships besides code."""
+    return [
+        path
+        for path in _PACKAGE.rglob("[!.]*.*")
+        if path.suffix not in (".py", ".typed")
+        and not {"_workflow", "__pycache__"} & set(path.relative_to(_PACKAGE).parts)
+        and path.is_file()
+    ]
+
+
+@cache
+def _checksum(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 @cache
 def _needs(module: Path) -> list[Path]:
-    source = module.read_text(encoding="utf-8")
+    source = _FOR_TYPES_ONLY.sub("", module.read_text(encoding="utf-8"))
     candidates = []
-    for dotted, names in _IMPORT.findall(source):
+    for indent, dotted, names in _IMPORT.findall(source):
+        # What a settings class imports inside `of` runs in planning, and shows in the settings.
+        if indent and module.parent == _PACKAGE / "stages":
+            continue
         place = _PACKAGE.joinpath(*dotted.split("."))
         for each in (place, *(place / name for name in re.findall(r"\w+", names))):
             candidates += [each.with_suffix(".py"), each / "__init__.py"]
-    named = [
-        path for path in _data_files() if f'"{path.name}"' in source or f'"{path.parent.name}"' in source
-    ]
-    return [path for path in candidates if path.is_file()] + named
+    return [path for path in candidates if path.is_file()] + _named_data(_QUOTED_NAME.findall(source))
 
 
-@cache
-def _data_files() -> list[Path]:
+def _named_data(quoted: Iterable[str]) -> list[Path]:
+    """A file counts as used where its name is quoted, as in "f107.csv" or f"{name}.nc", or its folder's."""
+    names = {re.sub(r"\{.*?\}", "*", part) for text in quoted for part in text.split("/")}
+    # Only beside the word "data", since results too have names like f"{name}.nc".
+    patterns = [name for name in names if "*" in name and "." in name and "data" in names]
+    names.discard("data")
     return [
         path
-        for path in _PACKAGE.rglob("*")
-        if path.suffix in _DATA_SUFFIXES and "_workflow" not in path.parts
+        for path in data_files()
+        if path.name in names
+        or (path.parent.name in names and not (path.parent / "__init__.py").exists())
+        or any(fnmatchcase(path.name, pattern) for pattern in patterns)
     ]

@@ -1,4 +1,6 @@
-"""The channels, as several stages rebuild them from a job."""
+"""The channels, as several scripts rebuild them from a job."""
+
+from typing import Any
 
 from farbeam.integrate.channel import Channel
 from farbeam.pipeline.job import Job
@@ -7,8 +9,9 @@ from farbeam.storage.weights import load_weights
 from farbeam.study.radiometer import Radiometer
 
 
-def channels_of(job: Job, whole_sphere: bool = False) -> list[Channel]:
-    patterns = {path.stem: read_stored_pattern(path) for path in job.paths("patterns")}
-    channels = job.setting("radiometer", Radiometer).channels(patterns, whole_sphere)
-    load_weights(channels, job.paths("weights"))
+def channels_of(job: Job[Any], radiometer: Radiometer, whole_sphere: bool = False) -> list[Channel]:
+    """From the rule's inputs `patterns` and, if it has them, `weights`."""
+    patterns = {beam: read_stored_pattern(path) for beam, path in job.paths("patterns").items()}
+    channels = radiometer.channels(patterns, whole_sphere)
+    load_weights(channels, list(job.paths("weights").values()))
     return channels

@@ -1,97 +1,115 @@
-"""One job of one stage: what it is given, and how it writes."""
+"""A job as its script sees it: typed settings, files by name and label, and a way to write."""
 
 import json
 import logging
 import time
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-import xarray as xr
-from pydantic import TypeAdapter
-
-from farbeam.errors import FarbeamWarning
 from farbeam.pipeline.planned_job import PlannedJob
+from farbeam.pipeline.records import Record
 from farbeam.storage import netcdf
-from farbeam.storage.provenance import sha256, versions
-from farbeam.version import FORMAT_VERSION, __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _MAX_WARNINGS = 100
 _PROGRESS_EVERY_S = 10
+# These place one job among its fellows, and would mislead in the settings of a later stage.
+_NOT_INHERITED = ("chunk", "aim", "nodes", "method")
 
 Item = TypeVar("Item")
+Settings = TypeVar("Settings")
 log = logging.getLogger("farbeam")
 
 
 @dataclass(frozen=True)
-class Job(PlannedJob):
+class Job(Generic[Settings]):
+    """`sources` are the records of the jobs that made its inputs, by their first outputs."""
+
+    settings: Settings
+    planned: PlannedJob
+    sources: dict[str, Record]
+    threads: int = 1
     issued_warnings: list[str] = field(default_factory=list)
 
-    def execute(self, run: Callable[["Job"], None]) -> None:
-        """Run a stage on this job. Each of farbeam's warnings is kept for the output, and shown once."""
-        show = warnings.showwarning
+    @property
+    def root(self) -> Path:
+        """The results folder of the study, or of this point of its sweep."""
+        return Path(self.planned.wildcards["root"])
 
-        def keep_and_show(message: Warning | str, category: type[Warning], *where: Any) -> None:
-            if issubclass(category, FarbeamWarning):
-                if str(message) in self.issued_warnings:
-                    return
-                self.issued_warnings.append(str(message))
-            show(message, category, *where)
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", FarbeamWarning)
-            warnings.showwarning = keep_and_show  # type: ignore[assignment]
-            run(self)
-
-    def setting(self, key: str, kind: Any) -> Any:
-        """One of the settings, as the study's class for it."""
-        return TypeAdapter(kind).validate_python(self.settings[key])
-
-    def paths(self, name: str) -> list[Path]:
-        return [Path(each) for each in self.inputs.get(name, [])]
+    def paths(self, name: str) -> dict[str, Path]:
+        """The files of one of the rule's inputs, by beam, scenario or the like. There may be none."""
+        return {label: Path(path) for label, path in self.planned.inputs.get(name, {}).items()}
 
     def path(self, name: str) -> Path:
-        return self.paths(name)[0]
+        (path,) = self.paths(name).values()
+        return path
 
-    def output(self, name: str = "main") -> Path:
-        return Path(self.outputs[name])
+    @property
+    def outputs(self) -> dict[str, Path]:
+        """By their names in the rule, or else by their files' names."""
+        return {name: Path(path) for name, path in self.planned.outputs.items()}
 
-    def all_warnings(self) -> list[str]:
-        """This job's, and those that its inputs carry."""
-        inherited = [text for path in self._netcdf_inputs() for text in netcdf.stored_warnings(path)]
-        texts = list(dict.fromkeys(inherited + self.issued_warnings))
-        return (
-            texts
-            if len(texts) <= _MAX_WARNINGS
-            else [*texts[: _MAX_WARNINGS - 1], "More warnings are in logs/."]
-        )
+    def output(self, name: str | None = None) -> Path:
+        return Path(self.planned.outputs[name] if name else self.planned.target)
+
+    def write(
+        self, dataset: "xr.Dataset", title: str, may_have_gaps: bool = False, output: str | None = None
+    ) -> None:
+        netcdf.write(dataset, self.output(output), self.attributes(title), may_have_gaps)
 
     def attributes(self, title: str) -> dict[str, Any]:
         """Global attributes. They hold no clock time, so a rerun writes the same file."""
-        stage_inputs = {str(path): sha256(path) for path in self._netcdf_inputs()}
-        return {
-            "Conventions": "CF-1.11",
-            "title": title,
-            "source": f"farbeam {__version__}",
-            "history": f"written by farbeam's {self.stage} stage",
-            "references": "Le Vine et al. (2007), doi:10.1109/TGRS.2007.898237",
-            "farbeam_version": __version__,
-            "format_version": FORMAT_VERSION,
-            "code_digest": self.code_digest,
-            "versions": json.dumps(versions()),
-            "settings": json.dumps(self.record),
-            "stage_settings": json.dumps(self.settings),
-            "input_checksums_sha256": json.dumps(self.checksums | stage_inputs),
+        stage_files = {
+            path: entry["sha256"]
+            for source in self.sources.values()
+            for path, entry in source.outputs.items()
+        }
+        read = [path for paths in self.planned.inputs.values() for path in paths.values()]
+        checksums = self.checksums() | {path: stage_files[path] for path in read if path in stage_files}
+        return netcdf.origin(title, f"farbeam's {self.planned.stage} stage") | {
+            "code_digest": self.planned.code,
+            "settings": json.dumps(self.all_settings()),
+            "stage_settings": json.dumps(self.planned.settings),
+            "upstream_settings": json.dumps(self.upstream_settings()),
+            "input_checksums_sha256": json.dumps(checksums),
             "warnings": json.dumps(self.all_warnings()),
         }
 
-    def write(self, dataset: xr.Dataset, title: str, may_have_gaps: bool = False) -> None:
-        netcdf.write(dataset, self.output(), self.attributes(title), may_have_gaps)
+    def all_warnings(self) -> list[str]:
+        """This job's, and those of every job before it."""
+        inherited = [text for source in self.sources.values() for text in source.warnings]
+        texts = list(dict.fromkeys(inherited + self.issued_warnings))
+        if len(texts) > _MAX_WARNINGS:
+            return [*texts[: _MAX_WARNINGS - 1], "More warnings are in logs/."]
+        return texts
 
-    def _netcdf_inputs(self) -> list[Path]:
-        return [Path(each) for each in self.input_paths if each.endswith(".nc")]
+    def checksums(self) -> dict[str, str]:
+        """Of the users' files that led here."""
+        found = {path: text for source in self.sources.values() for path, text in source.checksums.items()}
+        return found | self.planned.files
+
+    def all_settings(self) -> dict[str, Any]:
+        """The stage's own keys, and those that it inherits. Of two inputs, the rule's earlier one counts."""
+        found: dict[str, Any] = {}
+        for source in reversed(self._distinct_sources().values()):
+            found |= {key: value for key, value in source.settings.items() if key not in _NOT_INHERITED}
+        return found | self.planned.settings
+
+    def upstream_settings(self) -> dict[str, Any]:
+        """Each earlier job's own keys, apart, by its first output."""
+        return {
+            path: keys for each in self._distinct_sources().values() for path, keys in each.stages.items()
+        }
+
+    def _distinct_sources(self) -> dict[str, Record]:
+        """The first chunk stands for the others."""
+        chunks = [path for path, source in self.sources.items() if "chunk" in source.settings]
+        later = set(chunks[1:]) if "chunk" not in self.planned.settings else set()
+        return {path: source for path, source in self.sources.items() if path not in later}
 
 
 def with_progress(items: Sequence[Item]) -> Iterator[Item]:

@@ -40,9 +40,9 @@ def wait_for_slurm_jobs(root: str, executor_settings: Any) -> None:
 
 
 def _is_job(command: list[str], root: str) -> bool:
-    """Whether this is the process that `Rules.command` starts."""
+    """Whether this is the process that `StudyRules.script` starts, or that of farbeam 0.1."""
     match command:
-        case [_, "-P", script, log]:
+        case [_, "-P", "-m", "farbeam.pipeline.script", script, _, log] | [_, "-P", script, log]:
             return Path(script).parent.match("workflow/scripts") and Path(log).is_relative_to(root)
     return False
 

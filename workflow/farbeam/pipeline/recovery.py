@@ -1,93 +1,85 @@
-"""Putting Snakemake's records of one study right, after a crash, a full disk or their loss."""
+"""Which of a study's files must be made again, judged by farbeam's own records and never by Snakemake's."""
 
-import json
-from base64 import urlsafe_b64decode
-from contextlib import suppress
+import os
+from collections.abc import Iterator
+from copy import deepcopy
 from pathlib import Path
 
-import netCDF4
-
+from farbeam.pipeline.plan import Plan
 from farbeam.pipeline.planned_job import PlannedJob
-from farbeam.pipeline.study_plan import Plan
+from farbeam.pipeline.records import RECORDS, Record, described_output, metadata_digest, record_path
 from farbeam.storage.atomic import write_error
 
-_STATE = Path(".snakemake")
+NEW_CODE = "farbeam's code has changed"
 
 
-def mend(plan: Plan) -> None:
-    """Call it only with the study's lock held, which proves that any other lock on its files is stale."""
-    try:
-        _clear_locks(plan.root)
-        records = _records("metadata", plan.root)
-        for output, marker in _records("incomplete", plan.root).items():
-            Path(output).unlink(missing_ok=True)
-            marker.unlink()
-        _remove_outdated(plan, records)
-        for job in plan.jobs.by_path.values():
-            for output in job.outputs.values():
-                if output in records and _is_whole(records[output]):
-                    continue
-                # Without a record, Snakemake would keep this file whatever settings made it.
-                if not _made_by(output, job):
-                    Path(output).unlink(missing_ok=True)
-                if output in records:
-                    records[output].unlink()
-    except OSError as error:
-        raise write_error(Path(error.filename or plan.root), error) from None
+def stale_files(plan: Plan, may_write: bool = False) -> dict[str, str]:
+    """Each output of a job whose files are there but cannot be trusted, with the reason."""
+    stale = {}
+    for job in _jobs_with_files(plan):
+        path = record_path(job.folder, job.target)
+        record = Record.read(path)
+        stamps = deepcopy(record and record.outputs)
+        if reason := _fault(job, record):
+            stale |= dict.fromkeys(job.outputs.values(), reason)
+        elif record and may_write and record.outputs != stamps:
+            # The files were copied or touched. The next run need not read them again.
+            record.write(path)
+    return stale
 
 
-def _remove_outdated(plan: Plan, records: dict[str, Path]) -> None:
+def remove_outdated(plan: Plan) -> None:
     """Tables and figures that an earlier form of the study made would pass for this one's.
 
-    NetCDF files stay: they are dear, and say what made them. So do files that no job wrote.
+    NetCDF files stay: they are dear, and say what made them. So does all that farbeam did not write.
     """
-    planned = {output for job in plan.jobs.by_path.values() for output in job.outputs.values()}
-    for output in records.keys() - planned:
-        if not output.endswith(".nc"):
-            Path(output).unlink(missing_ok=True)
-            records[output].unlink()
+    for path in Path(plan.root, RECORDS).rglob("*.json"):
+        record = None if path.name.endswith(".nc.json") else Record.read(path)
+        for output in record.outputs if record else ():
+            inside = Path(output).is_relative_to(plan.root) and ".." not in Path(output).parts
+            if record and inside and not plan.job_for(output) and record.holds(output):
+                try:
+                    Path(output).unlink()
+                except OSError as error:
+                    raise write_error(Path(output), error) from None
 
 
-def _clear_locks(root: str) -> None:
-    for lock in _STATE.glob("locks/*.lock"):
-        # Another study that ends just now removes its own.
-        with suppress(FileNotFoundError):
-            if any(line.startswith(f"{root}/".encode()) for line in lock.read_bytes().splitlines()):
-                lock.unlink()
+def accept_as_current(plan: Plan) -> None:
+    """What Snakemake's `--touch` asks for: take the files that are there for those of the study as it is."""
+    for job in _jobs_with_files(plan):
+        path = record_path(job.folder, job.target)
+        if all(map(os.path.exists, job.outputs.values())):
+            record = Record.read(path) or Record("", "", {}, [], "", job.settings, {}, job.files, [])
+            record.work, record.code, record.metadata = job.work, job.code, metadata_digest(record.variables)
+            for output in job.outputs.values():
+                if not record.holds(output):
+                    record.outputs[output] = described_output(Path(output))
+            record.write(path)
 
 
-def _records(kind: str, root: str) -> dict[str, Path]:
-    """By output. A record's name is its output's path in base 64, cut into @folders where it is long."""
-    found = {}
-    for record in (_STATE / kind).rglob("[!@]*"):
-        with suppress(ValueError):
-            name = "".join(record.relative_to(_STATE / kind).parts).replace("@", "")
-            found[urlsafe_b64decode(name).decode()] = record
-    return {
-        output: record
-        for output, record in found.items()
-        if Path(output).is_relative_to(root) and ".." not in Path(output).parts
-    }
+def _fault(job: PlannedJob, record: Record | None) -> str | None:
+    if record is None:
+        return "there is no record of what made it"
+    if record.work != job.work:
+        return "a setting or an input file has changed"
+    if not all(record.holds(path) for path in job.outputs.values() if Path(path).exists()):
+        return "it is damaged or has been edited"
+    if record.code != job.code or record.metadata != metadata_digest(record.variables):
+        return NEW_CODE
+    return None
 
 
-def _is_whole(record: Path) -> bool:
-    try:
-        return "params" in json.loads(record.read_bytes())
-    except (ValueError, TypeError):
-        return False
-
-
-def _made_by(output: str, job: PlannedJob) -> bool:
-    """NetCDF files say what made them. Tables and figures are cheap to make again."""
-    if not output.endswith(".nc") or not Path(output).exists():
-        return False
-    try:
-        with netCDF4.Dataset(output) as stored:
-            return (
-                stored.code_digest == job.code_digest
-                and json.loads(stored.settings) == job.record
-                and json.loads(stored.stage_settings) == job.settings
-                and json.loads(stored.input_checksums_sha256).items() >= job.checksums.items()
-            )
-    except (OSError, AttributeError, ValueError):
-        return False
+def _jobs_with_files(plan: Plan) -> Iterator[PlannedJob]:
+    seen = set()
+    for folder, folders, names in os.walk(plan.root, followlinks=True):
+        # A link may lead to another disk, but not back to a folder above it.
+        folders[:] = [
+            name
+            for name in folders
+            if not (folder == plan.root and name in ("logs", RECORDS))
+            and not Path(folder).resolve().is_relative_to(Path(folder, name).resolve())
+        ]
+        for name in names:
+            if (job := plan.job_for(f"{folder}/{name}")) and job.target not in seen:
+                seen.add(job.target)
+                yield job

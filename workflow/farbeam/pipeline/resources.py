@@ -2,8 +2,10 @@
 
 from math import ceil
 
-from farbeam.pipeline.jobs import Jobs
+from farbeam.integrate.disk import faraday_grid
+from farbeam.pipeline.plan import Plan
 from farbeam.pipeline.planned_job import PlannedJob
+from farbeam.stages.wildcards import integration
 
 _START_S = 1.0
 _FIXED_S = {
@@ -17,38 +19,69 @@ _FIXED_S = {
 _NODE_ANGLES_S = 4e-4
 _PATH_FACTOR = 40
 _IRI_DAY_S = 2.0
-# For one beam at one time.
-_FOOTPRINT_S = {"smooth": 1e-4, "textured": 5e-3, "coast": 6e-3, "direct": 3e-2}
+# For one beam at one time, by the method of integration. None is the direct one.
+_FOOTPRINT_S = {"shared_nodes": 1e-4, "ground_cells": 1e-4, None: 3e-2}
+# For one beam at one time, in one pattern case.
 _READING_S = {"merge": 1e-6, "statistics": 2e-6, "maps": 2e-6, "corrections": 2e-5}
 # A cluster's slowest node, and a beam much narrower than Aquarius's, must still finish.
 _SAFETY_FACTOR = 10
 
+# Sizes in bytes.
+_FILE = 50e3
+_FIXED = {"pattern": 2e6, "maps": 2e6}
+# The report holds each figure once more.
+_FIGURE_FILE = 2 * 85e3
+_WEIGHTS_PER_CASE = 1e6
+_PER_BEAM_SAMPLE = {"orbit": 70, "faraday": 35, "footprints": 90}
+_PER_CASE_SAMPLE = 60
+_PER_NODE_SAMPLE = 4
 
-def expected_s(job: PlannedJob, jobs: Jobs) -> float:
+
+def samples(job: PlannedJob) -> int:
+    """Of a job that works on one chunk."""
+    chunk = job.settings["chunk"]
+    return int(chunk["timeline"]["count"] - chunk["first"])
+
+
+def expected_s(plan: Plan, job: PlannedJob) -> float:
     """Seconds of one core."""
     seconds = _START_S + _FIXED_S.get(job.stage, 0.0)
-    record = job.record
+    study, scenario = plan.study_at(job.wildcards["root"]), job.wildcards.get("scenario", "")
+    beams = len(study.instrument.beams)
     if job.stage in _READING_S:
-        footprints = (
-            record["timeline"]["count"] * len(record["beams"]) * len(record["radiometer"]["pattern_cases"])
+        return (
+            seconds
+            + study.timeline(scenario).count * beams * len(study.pattern_cases) * _READING_S[job.stage]
         )
-        return seconds + footprints * _READING_S[job.stage]
     if job.stage not in ("faraday", "footprints"):
         return seconds
-    samples, rotation = job.samples, record["rotation"]
+    rotation = job.settings["rotation"]
     slowing = _PATH_FACTOR if rotation["method"] == "path" else 1
     if job.stage == "faraday":
-        days = samples * min(record["timeline"]["step_s"], 7200) / 86400
+        days = samples(job) * min(job.settings["chunk"]["timeline"]["step_s"], 7200) / 86400
         seconds += days * _IRI_DAY_S * (rotation["ionosphere"]["model"] == "iri")
-        return seconds + samples * _NODE_ANGLES_S * slowing * job.settings["nodes"]
-    kind = "direct" if record["integrator"] == "direct" else "smooth"
-    on_every_ray = not jobs.by_path[job.inputs["faraday"][0]].settings["nodes"]
-    return seconds + samples * len(record["beams"]) * _FOOTPRINT_S[kind] * (slowing if on_every_ray else 1)
+        return seconds + samples(job) * _NODE_ANGLES_S * slowing * job.settings["nodes"]
+    method = integration(study, scenario)
+    return seconds + samples(job) * beams * _FOOTPRINT_S[method] * (1 if method else slowing)
 
 
-def runtime_min(job: PlannedJob, jobs: Jobs) -> int:
-    return max(10, ceil(_SAFETY_FACTOR * expected_s(job, jobs) / 60))
+def runtime_min(plan: Plan, job: PlannedJob) -> int:
+    return max(10, ceil(_SAFETY_FACTOR * expected_s(plan, job) / 60))
 
 
-def memory_mb(job: PlannedJob) -> int:
-    return 750 if job.stage in ("merge", "statistics", "tables", "sweep") else 1500
+def disk_bytes(plan: Plan, job: PlannedJob) -> float:
+    study = plan.study_at(job.wildcards["root"])
+    beams, cases = len(study.instrument.beams), len(study.pattern_cases)
+    if job.stage == "figures":
+        return _FIGURE_FILE * len(job.outputs)
+    if job.stage == "weights":
+        return _WEIGHTS_PER_CASE * cases
+    if job.stage not in _PER_BEAM_SAMPLE:
+        return _FILE + _FIXED.get(job.stage, 0.0)
+    per_sample = beams * _PER_BEAM_SAMPLE[job.stage]
+    if job.stage == "faraday" and job.settings["nodes"]:
+        per_sample += _PER_NODE_SAMPLE * faraday_grid(study.instrument.frequency_ghz).size
+    if job.stage == "footprints":
+        # Twice, since the merged file repeats its chunks.
+        per_sample = 2 * (per_sample + beams * cases * _PER_CASE_SAMPLE)
+    return _FILE + samples(job) * per_sample

@@ -1,1 +1,1 @@
-"""One module for each stage. Its `run` reads a job's inputs, calls the physics and writes the outputs."""
+"""Each stage's settings class. Its rule is in rules/, and the script of the same name in workflow/scripts."""

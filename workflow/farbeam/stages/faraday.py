@@ -1,15 +1,33 @@
-"""Stage 2: the Faraday angle along each boresight, and on nodes that cover the whole disk."""
+"""What the Faraday angles of one chunk depend on."""
 
-from farbeam.integrate.angles import faraday_angles
-from farbeam.pipeline.job import Job
-from farbeam.storage.tracks import read_track
+from typing import TYPE_CHECKING, Self
+
+from farbeam.stages.base import Stage, as_built
+from farbeam.stages.chunks import Chunk
 from farbeam.study.faraday import FaradaySettings
 from farbeam.study.platform import Pointing
 
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
-def run(job: Job) -> None:
-    track = read_track(job.path("orbit"))
-    faraday = job.setting("rotation", FaradaySettings).build(track.time)
-    mounts = {name: beam.mount() for name, beam in job.setting("beams", dict[str, Pointing]).items()}
-    angles = faraday_angles(track, mounts, faraday, job.settings["nodes"])
-    job.write(angles, "Faraday angle", may_have_gaps=bool(angles["faraday_angle"].isnull().any()))
+
+class FaradayStage(Stage):
+    """With `nodes`, the angle is also wanted on the nodes that cover the whole disk."""
+
+    rotation: FaradaySettings
+    beams: dict[str, Pointing]
+    nodes: bool
+    chunk: Chunk
+
+    @classmethod
+    def of(cls, study: "Study", scenario: str, chunk: str) -> Self:
+        from farbeam.stages.orbit import pointings
+        from farbeam.stages.wildcards import integration
+
+        rotation = as_built(study).rotation(scenario)
+        return cls(
+            rotation=rotation,
+            beams=pointings(study),
+            nodes=integration(study, scenario) == "shared_nodes" and rotation.ionosphere.model != "none",
+            chunk=Chunk.of(study, scenario, chunk),
+        )

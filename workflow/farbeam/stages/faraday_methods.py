@@ -1,34 +1,32 @@
-"""The boresight angle by each of the three methods, at the start of a scenario."""
+"""What the comparison of the Faraday methods in one scenario depends on."""
 
-from dataclasses import replace
+from typing import TYPE_CHECKING, Self
 
-import numpy as np
-import xarray as xr
-
-from farbeam.geometry.pointing import boresights
-from farbeam.pipeline.job import Job
+from farbeam.stages.base import Stage, as_built
 from farbeam.study.faraday import FaradaySettings
 from farbeam.study.platform import Flight, Pointing
 from farbeam.study.sampling import Timeline
 
-_METHODS = ["path", "midpoint", "shell"]
 _MAX_SAMPLES = 2000
 
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
-def run(job: Job) -> None:
-    timeline = job.setting("timeline", Timeline)
-    track = job.setting("flight", Flight).track(timeline, np.arange(min(timeline.count, _MAX_SAMPLES)))
-    beams = job.setting("beams", dict[str, Pointing])
-    mounts = [beam.mount() for beam in beams.values()]
-    faraday = job.setting("rotation", FaradaySettings).build(track.time)
-    angles_deg = np.empty((len(_METHODS), len(track), len(mounts)))
-    for block in track.time_blocks():
-        rays = boresights(track[block], mounts)
-        # From the top down: a thin layer needs the whole profile, and the path then finds it cached.
-        for index, method in reversed(list(enumerate(_METHODS))):
-            angles_deg[index, block] = replace(faraday, method=method).angle_deg(rays)
-    dataset = xr.Dataset(
-        {"faraday_angle": (("faraday_method", "beam", "time"), angles_deg.swapaxes(1, 2))},
-        coords={"faraday_method": _METHODS, "beam": list(beams), "time": track.time},
-    )
-    job.write(dataset, "Boresight Faraday angle by the path integral and by two thin layers")
+
+class FaradayMethodsStage(Stage):
+    timeline: Timeline
+    flight: Flight
+    beams: dict[str, Pointing]
+    rotation: FaradaySettings
+
+    @classmethod
+    def of(cls, study: "Study", scenario: str) -> Self:
+        from farbeam.stages.orbit import pointings
+
+        timeline = study.timeline(scenario)
+        return cls(
+            timeline=timeline.model_copy(update={"count": min(timeline.count, _MAX_SAMPLES)}),
+            flight=as_built(study).flight(),
+            beams=pointings(study),
+            rotation=as_built(study).rotation(scenario).model_copy(update={"method": "path"}),
+        )

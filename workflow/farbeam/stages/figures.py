@@ -1,19 +1,22 @@
-"""Stage 6: every figure of the catalogue, in each format."""
+"""What the figures depend on: any key may show in a title or a label."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
-from farbeam.figures.catalogue import planned_figures
-from farbeam.figures.drawings import draw
-from farbeam.figures.page import journal_style, save
-from farbeam.figures.results import Results
-from farbeam.pipeline.job import Job, with_progress
-from farbeam.study.model import Study
+from farbeam.stages.base import Stage
+from farbeam.stages.whole_study import WholeStudy
+
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
 
-def run(job: Job) -> None:
-    study: Study = job.setting("study", Study)
-    results = Results(study, Path(job.settings["root"]))
-    with journal_style():
-        for spec in with_progress(planned_figures(study)):
-            paths = [job.output(file) for file in job.outputs if Path(file).stem == spec.name]
-            save(draw(results, spec), paths, study.figures.dpi)
+class FiguresStage(Stage):
+    study: WholeStudy
+
+    @classmethod
+    def of(cls, study: "Study") -> Self:
+        return cls(study=study)
+
+    def files(self) -> list[Path]:
+        """It reads only results."""
+        return []

@@ -1,23 +1,42 @@
-"""Stage 4: antenna temperatures for one chunk of a scenario."""
+"""What the antenna temperatures of one chunk depend on."""
 
-from farbeam.integrate.simulate import simulate
-from farbeam.pipeline.instrument import channels_of
-from farbeam.pipeline.job import Job
-from farbeam.storage import netcdf
-from farbeam.storage.tracks import read_track
+from typing import TYPE_CHECKING, Self
+
+from farbeam.stages.base import Stage, as_built, per_study
+from farbeam.stages.chunks import Chunk
 from farbeam.study.faraday import FaradaySettings
+from farbeam.study.radiometer import Radiometer
 from farbeam.study.scene import SceneSettings
 
+if TYPE_CHECKING:
+    from farbeam.geometry.track import Track
+    from farbeam.scene.scene import Scene
+    from farbeam.study.model import Study
 
-def run(job: Job) -> None:
-    track, settings = read_track(job.path("orbit")), job.setting("scene", SceneSettings)
-    faraday = job.setting("rotation", FaradaySettings).build(track.time)
-    dataset = simulate(
-        track,
-        channels_of(job, settings.normalise == "sphere"),
-        settings.build(faraday, track.time.min(), track.time.max()),
-        integrator=job.settings["integrator"],
-        terms=settings.terms,
-        angles=netcdf.read(job.path("faraday")),
-    )
-    job.write(dataset, "Antenna temperatures of one chunk", may_have_gaps=not dataset["on_earth"].all())
+
+class FootprintsStage(Stage):
+    radiometer: Radiometer
+    scene: SceneSettings
+    rotation: FaradaySettings
+    integrator: str
+    chunk: Chunk
+
+    @classmethod
+    def of(cls, study: "Study", scenario: str, chunk: str) -> Self:
+        from farbeam.stages.wildcards import radiometer_of
+
+        return cls(
+            radiometer=radiometer_of(study),
+            scene=_scene(study, scenario),
+            rotation=as_built(study).rotation(scenario),
+            integrator=study.integrator,
+            chunk=Chunk.of(study, scenario, chunk),
+        )
+
+    def scene_along(self, track: "Track") -> "Scene":
+        return self.scene.build(self.rotation.build(track.time), track.time.min(), track.time.max())
+
+
+@per_study
+def _scene(study: "Study", scenario: str) -> SceneSettings:
+    return as_built(study).scene_of(scenario)

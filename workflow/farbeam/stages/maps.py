@@ -1,11 +1,17 @@
-"""Stage 5, for runs of a day or more: maps and latitude-time sections."""
+"""What a scenario's maps depend on."""
 
-from farbeam.analysis.maps import binned_means
-from farbeam.pipeline.job import Job
-from farbeam.storage import netcdf
+from typing import TYPE_CHECKING, Self
+
+from farbeam.stages.base import Stage
 from farbeam.study.sampling import Timeline
 
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
-def run(job: Job) -> None:
-    means = binned_means(netcdf.read_blocks(job.path("temperatures")), job.setting("timeline", Timeline).span)
-    job.write(means, "Maps and latitude-time sections", may_have_gaps=True)
+
+class MapsStage(Stage):
+    timeline: Timeline
+
+    @classmethod
+    def of(cls, study: "Study", scenario: str) -> Self:
+        return cls(timeline=study.timeline(scenario))

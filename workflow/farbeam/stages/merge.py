@@ -1,9 +1,17 @@
-"""Stage 4, continued: a scenario's chunks joined into one file."""
+"""What joining a scenario's chunks depends on."""
 
-from farbeam.pipeline.job import Job
-from farbeam.storage import netcdf
+from typing import TYPE_CHECKING, Self
+
+from farbeam.stages.base import Stage
+from farbeam.study.sampling import Timeline
+
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
 
-def run(job: Job) -> None:
-    attributes = job.attributes("Antenna temperatures")
-    netcdf.join_in_time(job.paths("chunks"), job.output(), job.settings["timeline"]["count"], attributes)
+class MergeStage(Stage):
+    timeline: Timeline
+
+    @classmethod
+    def of(cls, study: "Study", scenario: str) -> Self:
+        return cls(timeline=study.timeline(scenario))

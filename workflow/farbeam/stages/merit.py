@@ -1,30 +1,25 @@
-"""tables/patterns.csv: each port's figures of merit."""
+"""What the table of the ports' figures of merit depends on."""
 
-from dataclasses import asdict
+from typing import TYPE_CHECKING, Self
 
-import pandas as pd
+from farbeam.stages.base import Stage, as_built
+from farbeam.study.radiometer import Radiometer
 
-from farbeam.antenna.merit import port_merits
-from farbeam.integrate.weights import spillover
-from farbeam.pipeline.instrument import channels_of
-from farbeam.pipeline.job import Job
-from farbeam.storage.tables import write_table
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
 
-def run(job: Job) -> None:
-    rows = [
-        {
-            "beam": channel.name,
-            "port": port,
-            "origin": job.settings["origins"][channel.name],
-            **asdict(merit),
-            "spillover": share,
-        }
-        for channel in channels_of(job)
-        for (port, merit), share in zip(
-            port_merits(channel.antenna.pattern).items(),
-            spillover(channel.antenna, channel.flight),
-            strict=True,
+class MeritStage(Stage):
+    radiometer: Radiometer
+    origins: dict[str, str]
+
+    @classmethod
+    def of(cls, study: "Study") -> Self:
+        built = as_built(study)
+        return cls(
+            radiometer=built.radiometer().model_copy(update={"pattern_cases": ["general"]}),
+            origins={
+                name: "file" if beam.pattern.model == "file" else f"modelled: {beam.pattern.model}"
+                for name, beam in built.instrument.beams.items()
+            },
         )
-    ]
-    write_table(pd.DataFrame(rows), job.output())

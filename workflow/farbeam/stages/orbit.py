@@ -1,15 +1,31 @@
-"""Stage 1: the orbit, and each beam's boresight point."""
+"""What the orbit of one chunk depends on."""
 
-import numpy as np
+from typing import TYPE_CHECKING, Self
 
-from farbeam.pipeline.job import Job
-from farbeam.storage.tracks import track_dataset
+from farbeam.stages.base import Stage, as_built, per_study
+from farbeam.stages.chunks import Chunk
 from farbeam.study.platform import Flight, Pointing
-from farbeam.study.sampling import Timeline
+
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
 
-def run(job: Job) -> None:
-    timeline = job.setting("timeline", Timeline)
-    track = job.setting("flight", Flight).track(timeline, np.arange(*job.settings["chunk"]))
-    mounts = {name: beam.mount() for name, beam in job.setting("beams", dict[str, Pointing]).items()}
-    job.write(track_dataset(track, mounts), "Orbit and boresights", may_have_gaps=True)
+class OrbitStage(Stage):
+    flight: Flight
+    beams: dict[str, Pointing]
+    chunk: Chunk
+
+    @classmethod
+    def of(cls, study: "Study", scenario: str, chunk: str) -> Self:
+        return cls(
+            flight=as_built(study).flight(), beams=pointings(study), chunk=Chunk.of(study, scenario, chunk)
+        )
+
+
+@per_study
+def pointings(study: "Study") -> dict[str, Pointing]:
+    keys = set(Pointing.model_fields)
+    return {
+        name: Pointing(**beam.model_dump(include=keys))
+        for name, beam in as_built(study).instrument.beams.items()
+    }

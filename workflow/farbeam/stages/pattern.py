@@ -1,12 +1,25 @@
-"""Stage 3: one beam's pattern, from a model or from files."""
+"""What one beam's pattern depends on."""
 
-from farbeam.pipeline.job import Job
-from farbeam.storage.patterns import pattern_dataset
-from farbeam.study.patterns import PatternModel
+from typing import TYPE_CHECKING, Self
+
+from farbeam.stages.base import Stage, as_built
+from farbeam.study.patterns import PatternModel, ReflectorPattern
+
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
 
-def run(job: Job) -> None:
-    (model,) = job.setting("patterns", dict[str, PatternModel]).values()
-    pattern = model.build(job.settings["frequency_ghz"], **job.settings["aim"])
-    origin = "read from files" if model.model == "file" else f"modelled ({model.model}), not measured"
-    job.write(pattern_dataset(pattern), f"Antenna pattern, {origin}")
+class PatternStage(Stage):
+    """`aim` is the beam's direction, if the pattern depends on it."""
+
+    pattern: PatternModel
+    frequency_ghz: float
+    aim: dict[str, float]
+
+    @classmethod
+    def of(cls, study: "Study", beam: str) -> Self:
+        instrument = as_built(study).instrument
+        given = instrument.beams[beam]
+        model = given.pattern
+        aim = model.aimed(given.look_deg, given.azimuth_deg) if isinstance(model, ReflectorPattern) else {}
+        return cls(pattern=model, frequency_ghz=instrument.frequency_ghz, aim=aim)

@@ -1,16 +1,22 @@
-"""The last stage: report.html."""
+"""What the report depends on: it lists every key."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
-from farbeam.pipeline.job import Job
-from farbeam.report.page import render_report
-from farbeam.storage.atomic import atomic_path
-from farbeam.study.model import Study
+from farbeam.stages.base import Stage
+from farbeam.stages.whole_study import WholeStudy
+
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
 
-def run(job: Job) -> None:
-    study, root = job.setting("study", Study), Path(job.settings["root"])
-    page = render_report(study, root, job.all_warnings(), job.checksums)
-    with atomic_path(job.output()) as partial:
-        # A path may hold bytes that are no text.
-        partial.write_text(page, encoding="utf-8", errors="replace")
+class ReportStage(Stage):
+    study: WholeStudy
+
+    @classmethod
+    def of(cls, study: "Study") -> Self:
+        return cls(study=study)
+
+    def files(self) -> list[Path]:
+        """It reads only results."""
+        return []

@@ -1,18 +1,22 @@
-"""tables/sweep.csv: one row for each point, scenario, case, beam and method."""
+"""What the sweep's table depends on, besides each point's statistics."""
 
-import pandas as pd
+from typing import TYPE_CHECKING, Any, Self
 
-from farbeam.pipeline.job import Job
-from farbeam.stages.tables import bias_rows, correction_rows, gathered
-from farbeam.storage.tables import write_table
+from farbeam.stages.base import Stage
+
+if TYPE_CHECKING:
+    from farbeam.study.model import Study
 
 
-def run(job: Job) -> None:
-    scenarios = job.settings["scenarios"]
-    points = []
-    for index, values in enumerate(job.settings["points"]):
-        own = slice(index * len(scenarios), (index + 1) * len(scenarios))
-        scores = gathered(job.paths("corrections")[own], scenarios, correction_rows)
-        table = scores.merge(gathered(job.paths("statistics")[own], scenarios, bias_rows), how="left")
-        points.append(pd.concat([pd.DataFrame(values, index=table.index), table], axis=1))
-    write_table(pd.concat(points), job.output())
+class SweepStage(Stage):
+    """`points` holds the swept values by the name of each point's folder."""
+
+    points: dict[str, dict[str, Any]]
+    scenarios: list[str]
+
+    @classmethod
+    def of(cls, study: "Study") -> Self:
+        from farbeam.stages.roots import points_of
+
+        points = {f"{index:03d}": values for index, (values, _) in enumerate(points_of(study))}
+        return cls(points=points, scenarios=list(study.scenarios))

@@ -12,11 +12,26 @@ import xarray as xr
 from farbeam.errors import FarbeamError
 from farbeam.numerics.arrays import blocks
 from farbeam.storage.atomic import atomic_path
+from farbeam.storage.provenance import versions
 from farbeam.storage.variables import described
-from farbeam.version import FORMAT_VERSION
+from farbeam.version import FORMAT_VERSION, __version__
 
 _TIME_ENCODING = {"units": "microseconds since 2000-01-01", "calendar": "standard", "dtype": "int64"}
 _VALUES_PER_BLOCK = 60_000
+
+
+def origin(title: str, writer: str) -> dict[str, Any]:
+    """The global attributes that say what a dataset is, and which software made it."""
+    return {
+        "Conventions": "CF-1.11",
+        "title": title,
+        "source": f"farbeam {__version__}",
+        "history": f"written by {writer}",
+        "references": "Le Vine et al. (2007), doi:10.1109/TGRS.2007.898237",
+        "farbeam_version": __version__,
+        "format_version": FORMAT_VERSION,
+        "versions": json.dumps(versions()),
+    }
 
 
 def write(dataset: xr.Dataset, path: Path, attributes: dict[str, Any], may_have_gaps: bool = False) -> None:
@@ -71,6 +86,11 @@ def read_blocks(path: Path, multiple_of: int = 1) -> Iterator[xr.Dataset]:
         size = _VALUES_PER_BLOCK // (stored.sizes["pattern_case"] * stored.sizes["beam"])
         for block in blocks(stored.sizes["time"], max(size // multiple_of, 1) * multiple_of):
             yield _decoded(stored.isel(time=block))
+
+
+def variable_names(path: Path) -> list[str]:
+    with netCDF4.Dataset(path) as dataset:
+        return list(dataset.variables)
 
 
 def stored_warnings(path: Path) -> list[str]:

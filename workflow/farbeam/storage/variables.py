@@ -1,8 +1,9 @@
 """CF metadata of every variable that farbeam stores."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import xarray as xr
+if TYPE_CHECKING:
+    import xarray as xr
 
 TECU = "1e16 m-2"
 PSU = "1e-3"
@@ -172,7 +173,7 @@ _CORRECTIONS = {
 ATTRIBUTES = _COORDINATES | _GEOMETRY | _FOOTPRINTS | _STATISTICS | _CORRECTIONS
 
 
-def described(dataset: xr.Dataset) -> xr.Dataset:
+def described(dataset: "xr.Dataset") -> "xr.Dataset":
     """A copy in which each variable has its metadata."""
     dataset = dataset.copy()
     for name, variable in dataset.variables.items():

@@ -111,8 +111,9 @@ class Study(Settings):
     """Divide each port by its power over the visible disk, or over the sphere with 2.73 K beyond the limb."""
     integrator: Literal["fast", "direct"] = "fast"
     """`direct` is the slow, plain reference."""
-    chunk_samples: Count = Field(14400, ge=1)
-    """Samples to a job. It is lowered where memory needs that, and changes no result."""
+    chunk_samples: Count | None = Field(None, ge=1)
+    """Samples to a job. By default a day's, but at least 14,400 and at most 500,000. It is lowered where
+    memory needs that, and changes no result."""
     corrections: Corrections = Corrections()
     """How corrections are fitted and scored."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = Field(
@@ -177,7 +178,7 @@ class Study(Settings):
                 raise ValueError(
                     f"corrections.noise.average_samples: scenario '{name}' has only {count} samples"
                 )
-            if count > MAX_CHUNKS * self.chunk_samples:
+            if self.chunk_samples and count > MAX_CHUNKS * self.chunk_samples:
                 raise ValueError(
                     f"chunk_samples: scenario '{name}' would need more than {MAX_CHUNKS:,} chunks"
                 )

@@ -9,7 +9,7 @@ from farbeam.numerics.arrays import Array
 from farbeam.study.base import Settings
 from farbeam.study.values import Count, UtcTime
 
-MAX_SAMPLES = 100_000_000
+MAX_SAMPLES = 4_000_000_000
 
 
 class Sampling(Settings):

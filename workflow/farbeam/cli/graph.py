@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from farbeam.pipeline.study_plan import plan_study
+from farbeam.cli.home import HOME
+from farbeam.pipeline.adapter import read_plan
 from farbeam.study.load import parse_study
 
 _USES_EVERY_STAGE = {
@@ -12,16 +13,17 @@ _USES_EVERY_STAGE = {
     "scenarios": {"one": {"start": "2004-11-14", "ionosphere": {"model": "iri"}}},
     "compare_faraday_methods": ["one"],
     "sweep": {"surface.sst_c": [20]},
+    "as_built": {"instrument.attitude.roll_deg": {"normal": 0.1}},
 }
 
 
 def rule_graph() -> str:
     """A Mermaid chart of which stage feeds which, less the edges that a longer way implies."""
-    jobs = plan_study(parse_study(_USES_EVERY_STAGE, Path.cwd(), "graph")).jobs.by_path.values()
-    stage_of = {path: job.stage for job in jobs for path in job.outputs.values()}
+    jobs = read_plan(parse_study(_USES_EVERY_STAGE, Path.cwd(), "graph"), HOME).jobs()
+    stage_of = {job.target: job.stage for job in jobs}
     sources: dict[str, set[str]] = {}
     for job in jobs:
-        sources.setdefault(job.stage, set()).update(stage_of[path] for path in job.input_paths)
+        sources.setdefault(job.stage, set()).update(stage_of[path] for path in job.sources)
 
     def ancestors(stage: str) -> set[str]:
         return sources[stage].union(*map(ancestors, sources[stage]))

@@ -1,66 +1,22 @@
-"""The Python API: the stages' own code, with xarray and NumPy at its edges."""
+"""The Faraday angle along single rays."""
 
-import tempfile
 from collections.abc import Mapping
-from dataclasses import asdict
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
-from farbeam.antenna.merit import port_merits
 from farbeam.errors import FarbeamError
 from farbeam.geometry import earth
 from farbeam.geometry.track import Track
 from farbeam.ionosphere import igrf
 from farbeam.numerics.arrays import Array, direction
-from farbeam.pipeline.chain import Chain
-from farbeam.pipeline.jobs import Jobs
-from farbeam.pipeline.local import run_jobs
-from farbeam.storage import netcdf
-from farbeam.storage.patterns import dataset_pattern, pattern_dataset
-from farbeam.study.check import check_study
 from farbeam.study.faraday import FaradaySettings
-from farbeam.study.load import load_study, parse_part, parse_study
+from farbeam.study.load import parse_part
 from farbeam.study.orbits import ALTITUDE_LIMITS_KM
-from farbeam.study.pattern_file import FilePattern
-from farbeam.study.patterns import PatternModel, ReflectorPattern
-
-
-def read_pattern(path: str | PathLike[str] | None = None, **keys: Any) -> xr.Dataset:
-    """Read a pattern, laid out as `patterns/<beam>.nc`. The keys are those of a study's `file` pattern."""
-    model = parse_part(
-        TypeAdapter(FilePattern), {"model": "file", "path": path, **keys}, Path.cwd(), "read_pattern"
-    )
-    return pattern_dataset(model.build(None))
-
-
-def model_pattern(
-    model: str,
-    *,
-    frequency_ghz: float = 1.413,
-    look_deg: float = 33.0,
-    azimuth_deg: float = 90.0,
-    **keys: Any,
-) -> xr.Dataset:
-    """Model a `gaussian` or `reflector` pattern from a study's keys, laid out as `patterns/<beam>.nc`.
-
-    The beam's look and azimuth matter only for a reflector whose axis is given.
-    """
-    settings = parse_part(TypeAdapter(PatternModel), {"model": model, **keys}, Path.cwd(), "model_pattern")
-    aim = settings.aimed(look_deg, azimuth_deg) if isinstance(settings, ReflectorPattern) else {}
-    return pattern_dataset(settings.build(frequency_ghz, **aim))
-
-
-def pattern_merit(pattern: xr.Dataset) -> pd.DataFrame:
-    """Figures of merit, with a row for each of the ports `v` and `h`."""
-    merits = port_merits(dataset_pattern(pattern))
-    return pd.DataFrame.from_dict({port: asdict(merit) for port, merit in merits.items()}, orient="index")
 
 
 def faraday_angle(
@@ -120,30 +76,6 @@ def faraday_angle(
     for block in track.time_blocks():
         angles_deg.flat[order[block]] = faraday.angle_deg(track[block].rays(directions[:, block]))[:, 0]
     return angles_deg[()]
-
-
-def antenna_temperatures(
-    study: str | PathLike[str] | Mapping[str, Any], scenario: str | None = None
-) -> xr.Dataset:
-    """What `antenna_temperature/<scenario>.nc` would hold. Nothing is left on disk.
-
-    `study` is a study file, or its keys with paths relative to the working directory. `scenario` may be left
-    out if there is only one.
-    """
-    if isinstance(study, Mapping):
-        source, settings = "study", parse_study(study, Path.cwd(), "study")
-    else:
-        source, settings = str(study), load_study(Path(study))
-    if scenario is None and len(settings.scenarios) == 1:
-        (scenario,) = settings.scenarios
-    if scenario is None or scenario not in settings.scenarios:
-        raise FarbeamError(f"{source}: choose a scenario from {', '.join(settings.scenarios)}")
-    check_study(settings, source)
-    with tempfile.TemporaryDirectory(prefix="farbeam-") as folder:
-        jobs = Jobs()
-        path = Chain(jobs, settings, folder).temperatures[scenario]
-        run_jobs(jobs.needed_for([path]))
-        return netcdf.read(Path(path))
 
 
 def _broadcast(time: Any, *geometry: ArrayLike) -> tuple[Array, Array]:

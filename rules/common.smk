@@ -1,0 +1,15 @@
+from farbeam.figures.catalogue import caption_file, planned_figures
+
+
+def shown_table(path):
+    """A table that Snakemake's own report shows too."""
+    return report(path, caption="tables.rst", category="Tables")
+
+
+def shown_figure(path, figure):
+    return report(path, caption=str(caption_file(figure)), category="Figures", labels={"figure": figure.title})
+
+
+def unless_shared(group):
+    """On a cluster, connected jobs of a group go as one. What a sweep's points share would tie them all."""
+    return None if study.sweep else group

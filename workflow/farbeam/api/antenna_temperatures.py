@@ -1,0 +1,98 @@
+"""One scenario's antenna temperatures, in memory."""
+
+import json
+import os
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from farbeam.api.channels import kept_channels
+from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.integrate.simulate import simulate
+from farbeam.pipeline.code_digest import code_digest
+from farbeam.stages.footprints import FootprintsStage
+from farbeam.stages.wildcards import chunks
+from farbeam.storage import netcdf
+from farbeam.storage.provenance import sha256
+from farbeam.storage.variables import described
+from farbeam.study.as_built import truth
+from farbeam.study.base import input_files
+from farbeam.study.check import check_study
+from farbeam.study.load import load_study, parse_study
+from farbeam.study.model import Study
+
+
+def antenna_temperatures(
+    study: str | PathLike[str] | Mapping[str, Any], scenario: str | None = None
+) -> xr.Dataset:
+    """What `antenna_temperature/<scenario>.nc` would hold. It uses all cores, and writes no file.
+
+    `study` is a study file, or its keys with paths relative to the working directory. Among those keys a
+    pattern may be a Dataset, and a field a DataArray. `scenario` may be left out if there is only one.
+    """
+    if isinstance(study, Mapping):
+        source, settings = "study", parse_study(study, Path.cwd(), "study")
+    else:
+        source, settings = str(study), load_study(Path(study))
+    if scenario is None and len(settings.scenarios) == 1:
+        (scenario,) = settings.scenarios
+    if scenario is None or scenario not in settings.scenarios:
+        raise FarbeamError(f"{source}: choose a scenario from {', '.join(settings.scenarios)}")
+    check_study(settings, source)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FarbeamWarning)
+        dataset = _simulated(truth(settings), scenario)
+    said = {str(each.message): each for each in caught}
+    for each in said.values():
+        warnings.warn(each.message, stacklevel=2)
+    own = [text for text, each in said.items() if issubclass(each.category, FarbeamWarning)]
+    return dataset.assign_attrs(warnings=json.dumps(own))
+
+
+def _simulated(study: Study, scenario: str) -> xr.Dataset:
+    """Chunk by chunk, since the integrators need several times the memory of their result."""
+    channels = kept_channels(study, study.scene_of(scenario).normalise == "sphere")
+    flight, parts = study.flight(), []
+    for chunk in chunks(study, scenario):
+        stage = FootprintsStage.of(study, scenario, chunk)
+        track = flight.track(stage.chunk.timeline, stage.chunk.indices)
+        parts.append(
+            simulate(
+                track,
+                channels,
+                stage.scene_along(track),
+                integrator=stage.integrator,
+                terms=stage.scene.terms,
+                threads=_cores(),
+            )
+        )
+    dataset = xr.concat(parts, "time", data_vars="minimal", coords="minimal", compat="override", join="exact")
+    dataset = described(dataset.assign_coords(time=dataset["time"].values.astype("datetime64[ns]")))
+    return dataset.assign_attrs(_attributes(study, scenario))
+
+
+def _attributes(study: Study, scenario: str) -> dict[str, Any]:
+    parts = {
+        "timeline": study.timeline(scenario),
+        "instrument": study.instrument,
+        "scene": study.scene_of(scenario),
+        "rotation": study.rotation(scenario),
+    }
+    settings = json.dumps(
+        {name: part.model_dump(mode="json") for name, part in parts.items()}
+        | {"pattern_cases": study.pattern_cases, "integrator": study.integrator}
+    )
+    return netcdf.origin("Antenna temperatures", "farbeam.antenna_temperatures") | {
+        "code_digest": code_digest(Path(__file__)),
+        "settings": settings,
+        "stage_settings": settings,
+        "input_checksums_sha256": json.dumps({str(path): sha256(path) for path in input_files(parts)}),
+    }
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

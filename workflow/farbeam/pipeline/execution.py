@@ -1,0 +1,91 @@
+"""Running a script on one job: check what it reads against the plan, run it, and leave its record."""
+
+import runpy
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.pipeline.job import Job
+from farbeam.pipeline.planned_job import PlannedJob
+from farbeam.pipeline.records import Record, described_output, metadata_digest, record_path, stamp
+from farbeam.storage import netcdf
+from farbeam.storage.provenance import sha256
+
+_AGAIN = "run the study again"
+
+
+def load_script(script: Path) -> Callable[[Job[Any]], None]:
+    run: Callable[[Job[Any]], None] = runpy.run_path(str(script))["run"]
+    return run
+
+
+def execute(planned: PlannedJob, run: Callable[[Job[Any]], None], threads: int = 1) -> None:
+    kind = getattr(import_module(f"farbeam.stages.{planned.stage}"), planned.settings_class)
+    job = Job(kind.model_validate(planned.settings), planned, _checked_sources(planned), threads)
+    with _unchanged(planned), _keeping_warnings(job.issued_warnings):
+        run(job)
+    outputs = list(job.outputs.values())
+    variables = [name for path in outputs if path.suffix == ".nc" for name in netcdf.variable_names(path)]
+    Record(
+        work=planned.work,
+        code=planned.code,
+        outputs={str(path): described_output(path) for path in outputs},
+        variables=variables,
+        metadata=metadata_digest(variables),
+        settings=job.all_settings(),
+        stages=job.upstream_settings() | {planned.target: planned.settings},
+        checksums=job.checksums(),
+        warnings=job.all_warnings(),
+    ).write(record_path(planned.folder, planned.target))
+
+
+def _checked_sources(planned: PlannedJob) -> dict[str, Record]:
+    read = {path for paths in planned.inputs.values() for path in paths.values()}
+    sources = {}
+    for target, work in planned.sources.items():
+        record = Record.read(record_path(planned.folder, target))
+        if record is None or record.work != work:
+            raise FarbeamError(
+                f"{target}: was not made from the study and its files as they are now; {_AGAIN}"
+            )
+        for path in read.intersection(record.outputs):
+            if not record.holds(path):
+                raise FarbeamError(f"{path}: has changed since it was written; {_AGAIN}")
+        sources[target] = record
+    return sources
+
+
+@contextmanager
+def _unchanged(planned: PlannedJob) -> Iterator[None]:
+    """The users' files must be the planned ones from before the job reads them until it has ended."""
+    stamps = {path: stamp(Path(path)) for path in planned.files}
+    changed = [path for path, checksum in planned.files.items() if sha256(Path(path)) != checksum]
+    if not changed:
+        yield
+        changed = [path for path, before in stamps.items() if stamp(Path(path)) != before]
+    if changed:
+        for output in planned.outputs.values():
+            Path(output).unlink(missing_ok=True)
+        raise FarbeamError(f"{changed[0]}: has changed since this run began; {_AGAIN}")
+
+
+@contextmanager
+def _keeping_warnings(kept: list[str]) -> Iterator[None]:
+    """Each of farbeam's warnings is kept for the output, and shown once."""
+    show = warnings.showwarning
+
+    def keep_and_show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if issubclass(category, FarbeamWarning):
+            if str(message) in kept:
+                return
+            kept.append(str(message))
+        show(message, category, *where)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", FarbeamWarning)
+        warnings.showwarning = keep_and_show  # type: ignore[assignment]
+        yield

@@ -1,0 +1,36 @@
+"""The folders that each hold one form of the study: the values of the rules' `root` wildcard."""
+
+from farbeam.stages.base import as_built, per_study
+from farbeam.study.model import Study
+from farbeam.study.sweep import sweep_points
+
+
+@per_study
+def points(study: Study, root: str) -> list[str]:
+    return [f"{root}/sweep/{index:03d}" for index in range(len(points_of(study)))]
+
+
+def believed(study: Study, root: str) -> str:
+    """Where the instrument is as the processor believes it, with nothing of `as_built`."""
+    return root if as_built(study) is study else f"{root}/believed"
+
+
+def nominal(study: Study, root: str) -> str | None:
+    """From a sweep's point, the study's own root. From the study itself, nothing."""
+    parts = root.split("/")
+    return "/".join(parts[:2]) if parts[2:3] == ["sweep"] else None
+
+
+points_of = per_study(sweep_points)
+
+
+def studies_by_root(study: Study, root: str) -> dict[str, Study]:
+    """Of two roots that have the same job, the earlier one holds its files."""
+    found = {}
+    for place, each in zip(
+        [root, *points(study, root)], [study, *(point for _, point in points_of(study))], strict=True
+    ):
+        found[place] = each
+        if (belief := believed(each, place)) != place:
+            found[belief] = each.model_copy(update={"as_built": None})
+    return found

@@ -1,0 +1,25 @@
+"""A whole study among a stage's settings."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainSerializer
+
+from farbeam.study.load import parse_study
+from farbeam.study.model import Study
+
+
+def _as_given(study: Study) -> dict[str, Any]:
+    """Defaults are left out, since a key that a scenario gives means more than one that it leaves out."""
+    folder = {"folder": str(study.folder)} if study.sweep or study.as_built else {}
+    return study.model_dump(mode="json", exclude_unset=True) | folder
+
+
+def _parsed(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    keys = {key: each for key, each in value.items() if key != "folder"}
+    return parse_study(keys, Path(value.get("folder", ".")).absolute(), "study")
+
+
+WholeStudy = Annotated[Study, BeforeValidator(_parsed), PlainSerializer(_as_given)]
