@@ -1,1 +1,1 @@
-"""What the rules and scripts share: each job's settings and fingerprint, its record, the lock and recovery."""
+"""What the rules and scripts share: each job's settings, digests and record, the lock and recovery."""

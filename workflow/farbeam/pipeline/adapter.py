@@ -189,13 +189,11 @@ def end_runs() -> None:
 
 
 def _input(given: Any) -> Link | list[str]:
-    if isinstance(given, list):
-        return [_plain(path) for path in given]
-    if not given.is_callable():
-        return [_plain(given)]
-    if isinstance(link := getattr(given._file, "callable", given._file), Link):
-        return link
-    raise FarbeamError("an input of one of farbeam's rules must be a path, or come from STUDY.each")
+    if isinstance(given, Link):
+        return given
+    if callable(given):
+        raise FarbeamError("an input of one of farbeam's rules must be a path, or come from STUDY.each")
+    return [_plain(path) for path in (given if isinstance(given, list) else [given])]
 
 
 def _plain(path: Any) -> str:

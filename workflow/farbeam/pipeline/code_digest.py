@@ -66,6 +66,9 @@ def _needs(module: Path) -> list[Path]:
         place = _PACKAGE.joinpath(*dotted.split("."))
         for each in (place, *(place / name for name in re.findall(r"\w+", names))):
             candidates += [each.with_suffix(".py"), each / "__init__.py"]
+    if module.name == "__init__.py" and "import_module" in source:
+        # A package that finds its own members.
+        candidates += module.parent.glob("*.py")
     return [path for path in candidates if path.is_file()] + _named_data(_QUOTED_NAME.findall(source))
 
 

@@ -31,7 +31,7 @@ class Rule:
 
 
 class Plan:
-    """`read_rules` is called once, when Snakemake has read them all. Jobs are worked out as they are needed."""
+    """`read_rules` is called once, when Snakemake has read them all. Jobs are worked out as needed."""
 
     def __init__(self, study: Study, scripts: Path, read_rules: Callable[[], list[Rule]]) -> None:
         self.study, self.scripts, self._read_rules = study, scripts, read_rules
