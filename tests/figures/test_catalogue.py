@@ -7,7 +7,7 @@ import pytest
 from farbeam.figures import catalogue
 from farbeam.figures.catalogue import MAX_SCENARIOS, planned_figures, scenarios_left_out
 from farbeam.figures.drawings import DRAWINGS
-from farbeam.pipeline.code_digest import stage_sources
+from farbeam.pipeline.code_digest import script_sources
 from farbeam.study.load import load_study, parse_study
 from helpers.workflow_runs import CHECKOUT, small_study
 
@@ -57,5 +57,5 @@ def test_planning_and_the_headline_need_no_matplotlib():
     [("journal.mplstyle", {"figures", "report"}), ("series.py", {"figures"}), ("report.css", {"report"})],
 )
 def test_a_change_of_style_recomputes_no_physics(file, stages):
-    every = [path.stem for path in (CHECKOUT / "workflow" / "scripts").glob("*.py")]
-    assert {stage for stage in every if file in [path.name for path in stage_sources(stage)]} == stages
+    every = (CHECKOUT / "workflow" / "scripts").glob("*.py")
+    assert {each.stem for each in every if file in [path.name for path in script_sources(each)]} == stages
