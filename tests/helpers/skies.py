@@ -1,5 +1,6 @@
 """Rays onto chosen places, and the rough sea's reflection summed plainly, for the tests of the sky."""
 
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,37 @@ from scipy.ndimage import map_coordinates
 from farbeam.geometry import earth
 from farbeam.geometry.celestial import earth_to_j2000
 from farbeam.geometry.rays import Rays, polarisation_basis
+from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
 from farbeam.numerics.arrays import cross, dot, unit
+from farbeam.numerics.fields import Constant
+from farbeam.scene.covers.smooth import SmoothCover
+from farbeam.scene.permittivity import MODELS
+from farbeam.scene.scene import Scene
+from farbeam.scene.sky.sources.galaxy import Galaxy
 
 DATA = Path(__file__).parents[1] / "data"
 # Meissner and Wentz at 20 °C, 35 psu and 1.413 GHz, as glint_kernel_smrt.csv quotes it.
 SEA_WATER = 71.3590 - 66.3718j
+
+
+@dataclass(frozen=True)
+class MapAlone(Galaxy):
+    """The galaxy without its bright sources."""
+
+    offset_k: float = 0.0
+
+    def map_k(self, frequency_ghz):
+        return super().map_k(frequency_ghz) + self.offset_k
+
+    def points(self, observer, frequency_ghz):
+        return []
+
+
+def lit_scene(sky, land=0.0):
+    """A calm sea with no air, and a share of flat soil whose permittivity is 8."""
+    scene = Scene.flat_sea(Faraday(1.413, UniformIonosphere(0.0)), MODELS["meissner_wentz"].permittivity)
+    covers = (SmoothCover("land", Constant(land), 8.0, Constant(20.0)),) if land else ()
+    return replace(scene, covers=covers, sky=sky, background_k=3.0)
 
 
 def table(name):

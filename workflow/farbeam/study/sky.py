@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, warn
 from farbeam.study.base import Settings
 
 if TYPE_CHECKING:
@@ -54,5 +54,10 @@ class SkySettings(Settings):
                     f"sky.sun: {table.source} covers {table.days[0]} to {table.days[-1]}, but the study "
                     f"needs the Sun's flux on {day}. Set `sky.f107` or `sky.sun_flux_sfu`"
                 )
+        if table.predicted[np.searchsorted(table.days, day)]:
+            warn(
+                f"From {table.days[table.predicted][0]} on, the Sun's flux follows from a prediction of "
+                "F10.7. Set `sky.f107` or `sky.sun_flux_sfu` to choose it."
+            )
         days = table.days.astype(float)
         return lambda day: float(np.interp(day.astype(float), days, table.mean_sfu))
