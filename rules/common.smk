@@ -7,7 +7,9 @@ def shown_table(path):
 
 
 def shown_figure(path, figure):
-    return report(path, caption=str(caption_file(figure)), category="Figures", labels={"figure": figure.title})
+    return report(
+        path, caption=str(caption_file(figure)), category="Figures", labels={"figure": figure.title}
+    )
 
 
 def unless_shared(group):

@@ -2,7 +2,6 @@ from farbeam.stages.figures import FiguresStage
 from farbeam.stages.report import ReportStage
 from farbeam.stages.wildcards import beams, mapped_scenarios, method_scenarios, scenarios
 
-
 # The figures and the report draw on all of these.
 RESULTS = dict(
     patterns=STUDY.each(rules.pattern.output[0], beam=beams),
