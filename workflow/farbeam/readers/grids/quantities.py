@@ -1,0 +1,240 @@
+"""The quantities that a field can hold: their usual names, their units and their ranges."""
+
+from dataclasses import dataclass, replace
+
+COVER_CLASSES = ("broadleaf", "needleleaf", "shrub", "grass", "crop", "wetland", "urban", "bare")
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    description: str
+    unit: str
+    standard_names: str
+    names: str
+    # A pattern of units, in lower case with no blanks, underscores or signs of powers, and its (scale, offset).
+    conversions: dict[str, tuple[float, float]]
+    usual_units: str
+    # What a study may give as a number.
+    allowed: tuple[float, float]
+    # In a map, anything beyond this is no data. Retrievals are noisy, so it is wider than what is allowed.
+    possible: tuple[float, float]
+    # A map's values are brought within these.
+    limits: tuple[float, float] = (-1e30, 1e30)
+    # A blurred map stays within the map's range, unless the scene is linear in it.
+    bounded: bool = True
+
+
+_TEMPERATURE = {
+    "(°|deg|degrees?)?(k|kelvins?)": (1.0, -273.15),
+    "(°|º|deg|degrees?)?(c|celsius|centigrade)": (1.0, 0.0),
+}
+_SPEED = {
+    r"m/s(ec)?|m\.?s(ec)?-1|mps|met(er|re)s?(/|per)s(ec(ond)?)?|met(er|re)s?second-1": (1.0, 0.0),
+    "knots?|kts?|kn": (1852 / 3600, 0.0),
+    r"km/hr?|km\.?hr?-1": (1 / 3.6, 0.0),
+    r"cm/s|cm\.?s-1": (0.01, 0.0),
+}
+_PURE = "|1|-|none|n/a|unitless|dimensionless|fraction|\\(?0-1\\)?"
+PERCENT = "%|percent(age)?"
+_FRACTION = {_PURE: (1.0, 0.0), PERCENT: (0.01, 0.0)}
+_COLUMN = {r"kg/m2|kg\.?m-2|mm": (1.0, 0.0), r"g/cm2|g\.?cm-2|cm": (10.0, 0.0), r"g/m2|g\.?m-2": (1e-3, 0.0)}
+
+
+def _fraction(description: str, standard_names: str, names: str) -> Quantity:
+    return Quantity(
+        description,
+        "",
+        standard_names,
+        names,
+        _FRACTION,
+        "1 or %",
+        (0, 1),
+        (-0.01, 1.01),
+        (0, 1),
+        bounded=False,
+    )
+
+
+def _component(towards: str, letter: str) -> Quantity:
+    names = f"{towards}_wind|{letter}(_?10m?|wnd|_?wind|as|grd|grd10m)?|10{letter}|wind_{letter}(_m_s)?"
+    return Quantity(
+        f"{towards} wind", "m/s", f"{towards}_wind", names, _SPEED, "m s-1", (-50, 50), (-100, 100)
+    )
+
+
+QUANTITIES = {
+    "sst_c": Quantity(
+        "sea-surface temperature",
+        "°C",
+        r"sea_surface_(\w+_)?temperature|sea_water_(potential_|conservative_)?temperature",
+        "sst(_c)?|analysed_sst|sea_surface_temperature|tos|thetao|temp|temperature|water_temp|t_an",
+        _TEMPERATURE,
+        "K or degree_Celsius",
+        allowed=(-2.5, 40),
+        possible=(-5, 45),
+    ),
+    "sss_psu": Quantity(
+        "sea-surface salinity",
+        "psu",
+        "sea_surface_salinity|sea_water_(practical_|absolute_)?salinity",
+        "sss(_psu)?|sss_smap|smap_sss|sea_surface_salinity|sos|so|salt|sal|psal|salinity|s_an",
+        {
+            # Practical salinity is a pure number, for which CF lets the units be left out.
+            r"|1|1(\.0*)?e-0*3|0?\.001|10-3|psu|pss(-?78)?|ppt|‰|practicalsalinity(units?|scale)?": (1, 0),
+            r"g/kg|g\.?kg-1": (1, 0),
+            r"kg/kg|kg\.?kg-1": (1000, 0),
+        },
+        "1e-3, psu or g/kg",
+        allowed=(0, 45),
+        possible=(0, 50),
+    ),
+    "wind_m_s": Quantity(
+        "wind speed",
+        "m/s",
+        "wind_speed",
+        "wind(_m_s)?|wind_?speed|wspd|ws(10)?|si10|sfcwind|smap_spd|winspd",
+        _SPEED,
+        "m s-1",
+        allowed=(0, 50),
+        possible=(-2, 100),
+        limits=(0, 100),
+    ),
+    "wind_from_deg": Quantity(
+        "wind direction",
+        "°",
+        "wind_(from|to)_direction",
+        "wind_from_deg|wind_(from_|to_)?dir(ection)?|wdir|windir",
+        {"°|deg(rees?)?(t|true)?": (1, 0), "rad(ians?)?": (57.29577951308232, 0)},
+        "degree",
+        allowed=(-360, 360),
+        possible=(-360, 360.01),
+        bounded=False,
+    ),
+    "wind_u_m_s": _component("eastward", "u"),
+    "wind_v_m_s": _component("northward", "v"),
+    "ice_fraction": _fraction(
+        "sea-ice fraction",
+        "sea_ice_area_fraction",
+        "ice|(sea_)?ice_(area_)?fraction|ice_conc|icec|siconc|sic|ci|aice|cdr_seaice_conc",
+    ),
+    "glacier_fraction": _fraction(
+        "glacier fraction", "land_ice_area_fraction", "glacier(_fraction)?|glac|sftgif"
+    ),
+    "clay_fraction": replace(
+        _fraction("clay fraction", "(mass|volume)_fraction_of_clay_in_soil", "clay(_fraction)?"), bounded=True
+    ),
+    "soil_moisture": Quantity(
+        "soil moisture",
+        "m³/m³",
+        "volume_fraction_of_condensed_water_in_soil",
+        "soil_moisture|sm|swvl1|soilw|sm_surface",
+        {rf"{_PURE}|c?m3/c?m3|c?m3\.?c?m-3": (1, 0), PERCENT: (0.01, 0)},
+        "m3 m-3",
+        allowed=(0, 0.6),
+        possible=(-0.02, 1),
+        limits=(0, 1),
+    ),
+    "soil_temperature_c": Quantity(
+        "land temperature",
+        "°C",
+        "soil_temperature|surface_temperature",
+        "(soil|land|surface)_temperature(_c)?|stl1?|skt|lst|tsl|ts",
+        _TEMPERATURE,
+        "K or degree_Celsius",
+        allowed=(-80, 70),
+        possible=(-100, 85),
+    ),
+    "ice_temperature_c": Quantity(
+        "sea-ice temperature",
+        "°C",
+        "sea_ice_(surface_)?temperature",
+        "(sea_)?ice_(surface_)?temperature(_c)?|istl1?|ist|sitemptop",
+        _TEMPERATURE,
+        "K or degree_Celsius",
+        allowed=(-80, 0),
+        possible=(-100, 10),
+        limits=(-100, 0),
+    ),
+    "vegetation_depth": Quantity(
+        "vegetation optical depth",
+        "",
+        "vegetation_optical_depth",
+        "vegetation_(optical_)?depth|vegetation_opacity|vod|tau|optical_thickness_nad",
+        {f"{_PURE}|np|nepers?": (1, 0)},
+        "1",
+        allowed=(0, 5),
+        possible=(-0.5, 5),
+        limits=(0, 5),
+    ),
+    "pressure_hpa": Quantity(
+        "surface pressure",
+        "hPa",
+        "surface_air_pressure|air_pressure(_at_(mean_)?sea_level)?",
+        "pressure(_hpa)?|surface_pressure|sp|ps|pres|msl|mslp|slp|psl|prmsl",
+        {"hpa|hectopascals?|mb|mbar|millibars?": (1, 0), "pa|pascals?": (0.01, 0), "kpa": (10, 0)},
+        "hPa or Pa",
+        allowed=(300, 1100),
+        possible=(300, 1100),
+    ),
+    "air_temperature_c": Quantity(
+        "air temperature",
+        "°C",
+        "air_temperature",
+        "air_temperature(_c)?|t2m|2t|tas|air",
+        _TEMPERATURE,
+        "K or degree_Celsius",
+        allowed=(-90, 60),
+        possible=(-100, 65),
+    ),
+    "vapour_kg_m2": Quantity(
+        "column of water vapour",
+        "kg/m²",
+        "atmosphere_(mass_content_of_water_vapor|water_vapor_content)",
+        "vapou?r(_kg_m2)?|water_vapou?r|tcwv|prw|tqv|pr_wtr|pwat",
+        _COLUMN,
+        "kg m-2",
+        allowed=(0, 100),
+        possible=(-1, 120),
+        limits=(0, 120),
+    ),
+    "cloud_kg_m2": Quantity(
+        "column of cloud liquid",
+        "kg/m²",
+        "atmosphere_(mass_content_of_cloud_liquid_water|cloud_liquid_water_content)",
+        "cloud(_kg_m2)?|cloud_liquid(_water)?|tclw|tql|lwp|clwvi",
+        _COLUMN,
+        "kg m-2",
+        allowed=(0, 5),
+        possible=(-0.1, 10),
+        limits=(0, 10),
+    ),
+    "vtec_tecu": Quantity(
+        "vertical electron content",
+        "TECU",
+        "",
+        "v?tec(_tecu)?",
+        {
+            "tecu|tecunits?|1e\\+?16(el)?/?m-?2|1016(el)?/?m-?2": (1, 0),
+            "(el(ectrons)?)?(/m2|m-2)": (1e-16, 0),
+        },
+        "TECU",
+        allowed=(0, 500),
+        # Fitted maps dip a little below zero, and the greatest storms stay under 400 TECU.
+        possible=(-50, 1000),
+    ),
+    **{name: _fraction(f"share of `{name}`", "", name) for name in COVER_CLASSES},
+    **{
+        f"tb_{stokes}": Quantity(
+            f"brightness temperature `tb_{stokes}`",
+            "K",
+            "",
+            f"tb_?{stokes}",
+            {"|(°|deg|degrees?)?(k|kelvins?)": (1, 0)},
+            "K",
+            allowed=possible,
+            possible=possible,
+            bounded=False,
+        )
+        for stokes, possible in zip("vh34", [(0, 1000)] * 2 + [(-500, 500)] * 2, strict=True)
+    },
+}

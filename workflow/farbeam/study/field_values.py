@@ -1,0 +1,206 @@
+"""What a field's key takes: a number, `climatology`, CF files or, from Python, an array."""
+
+import hashlib
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic_core import core_schema
+
+from farbeam.readers.grids.quantities import COVER_CLASSES, QUANTITIES
+from farbeam.readers.text import file_error
+from farbeam.study.base import InputFile, Settings, nearest
+
+_FORMS = "a number, `climatology`, or a NetCDF file as {path: ...}"
+
+
+class FieldFile(Settings):
+    """A field in CF NetCDF files, interpolated in time. A bare path stands for `{path: ...}`."""
+
+    path: list[InputFile] = Field(min_length=1)
+    """One file or several, in any order. A folder stands for the files in it, and `*` matches in a name."""
+    variable: list[str] = Field([], max_length=4)
+    """Needed only if the standard name or name does not tell. Wind may have two, for u and v."""
+    time_index: int | None = Field(None, ge=0)
+    """Take just this map of one file, counted from 0, for all times."""
+    units: str | None = Field(None, coerce_numbers_to_str=True)
+    """Replaces the variable's `units` attribute."""
+
+    @field_validator("path", "variable", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+    @field_validator("path")
+    @classmethod
+    def _expanded(cls, paths: list[Path]) -> list[Path]:
+        return list(dict.fromkeys(file for path in paths for file in matching_files(path)))
+
+    @model_validator(mode="after")
+    def _index_of_one_file(self) -> Self:
+        if self.time_index is not None and len(self.path) > 1:
+            raise ValueError(f"time_index chooses a map of one file, and `path` names {len(self.path)}")
+        return self
+
+
+class GivenArray:
+    """An xarray DataArray or Dataset, or a NumPy array. Settings compare and record it by its checksum."""
+
+    def __init__(self, data: Any) -> None:
+        self.data = data
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GivenArray) and (self is other or self._checksum == other._checksum)
+
+    def __hash__(self) -> int:
+        return hash(self._checksum)
+
+    def __repr__(self) -> str:
+        return f"<{type(self.data).__name__} {self._checksum}>"
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    @cached_property
+    def _checksum(self) -> str:
+        data, digest = self.data, hashlib.sha256()
+        parts = getattr(data, "variables", None) or {"": data, **getattr(data, "coords", {})}
+        for name, part in parts.items():
+            digest.update(
+                repr((name, getattr(part, "dims", ()), part.shape, getattr(part, "attrs", ()))).encode()
+            )
+            # Map by map, since xarray may not have read a long series yet.
+            for piece in part if part.ndim > 2 else [part]:
+                values = np.asarray(piece)
+                digest.update(repr(values.tolist()).encode() if values.dtype.hasobject else values.tobytes())
+        return digest.hexdigest()[:16]
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.is_instance_schema(cls)
+
+
+FieldValue = float | Literal["climatology"] | FieldFile | GivenArray | dict[str, float]
+
+
+class FieldRules:
+    """In `Annotated[FieldValue, ...]`, checks a value as one of this quantity."""
+
+    def __init__(self, quantity: str) -> None:
+        self.quantity = quantity
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        optional = type(None) in getattr(source, "__args__", ())
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: None if value is None and optional else self._validate(value, info),
+            serialization=core_schema.plain_serializer_function_ser_schema(_dumped, info_arg=True),
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        if self.quantity not in QUANTITIES:
+            return {"type": "object"}
+        low, high = QUANTITIES[self.quantity].allowed
+        return {"type": "number", "format": "field", "minimum": low, "maximum": high}
+
+    def _validate(self, value: Any, info: ValidationInfo) -> FieldValue:
+        if isinstance(value, FieldFile | GivenArray):
+            return value
+        if hasattr(value, "coords"):
+            if hasattr(value, "data_vars") or value.ndim:
+                return GivenArray(value)
+            value = value.item()
+        if isinstance(value, np.ndarray | list | tuple) and np.asarray(value).dtype.kind in "fiu":
+            if np.ndim(value) == 0:
+                return self._number(float(np.asarray(value)))
+            if not (info.context or {}).get("arrays") or self.quantity not in QUANTITIES:
+                raise ValueError(
+                    f"must be {_FORMS}. From Python, give a DataArray with latitude and longitude"
+                )
+            values = np.array(value, float)
+            for extreme in (values.min(), values.max()) if values.size else ():
+                self._number(float(extreme))
+            return GivenArray(values)
+        if self.quantity == "land_cover" and (shares := _cover_shares(value)):
+            return shares
+        if (
+            isinstance(value, str)
+            and value.strip().lower() == "climatology"
+            and self.quantity != "brightness"
+        ):
+            return "climatology"
+        if isinstance(value, dict):
+            return FieldFile.model_validate(value, context=info.context)
+        if isinstance(value, Path | list | tuple) or (isinstance(value, str) and _is_path(value)):
+            return FieldFile.model_validate({"path": value}, context=info.context)
+        return self._number(value)
+
+    def _number(self, value: Any) -> float:
+        if self.quantity == "land_cover":
+            raise ValueError(
+                f"must be `climatology`, a file, shares by class, or one of {', '.join(COVER_CLASSES)}"
+            )
+        if self.quantity == "brightness":
+            raise ValueError("must be a NetCDF file of tb_v and tb_h, as {path: ...}")
+        try:
+            number = float("" if isinstance(value, bool) else value)
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError(f"must be {_FORMS}, not {str(value)[:40]!r}") from None
+        kind = QUANTITIES[self.quantity]
+        if kind.unit == "°C" and 200 < number < 400:
+            raise ValueError(
+                f"{number:g} looks like kelvin; this key is in degrees Celsius ({number - 273.15:g})"
+            )
+        low, high = kind.allowed
+        if not low <= number <= high:
+            raise ValueError(f"must be from {low:g} to {f'{high:g} {kind.unit}'.strip()}, not {number:g}")
+        return number
+
+
+def matching_files(path: Path) -> list[Path]:
+    """The files of a folder, those that a `*` matches, or the path itself."""
+    if path.is_dir():
+        found = path.iterdir()
+    elif "*" in str(path) and not path.exists():
+        fixed = next(each for each in path.parents if "*" not in str(each) or each.is_dir())
+        found = fixed.glob(str(path.relative_to(fixed)))
+    else:
+        return [path]
+    if files := sorted(each for each in found if each.is_file() and not each.name.startswith(".")):
+        return files
+    raise ValueError(str(file_error(path, "no file found")))
+
+
+def _is_path(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return (
+            any(sign in text for sign in "./*") and not text.replace(",", "")[:2].strip("-").isdigit()
+        ) or (text.lower().endswith((".nc", ".nc4", ".gz", ".h5", "/")))
+    return False
+
+
+def _cover_shares(value: Any) -> dict[str, float] | None:
+    if isinstance(value, str) and value in COVER_CLASSES:
+        return {value: 1.0}
+    if not isinstance(value, dict) or "path" in value:
+        return None
+    for name in set(value) - set(COVER_CLASSES):
+        raise ValueError(
+            f"unknown class '{name}'; the nearest is '{nearest(name, (*COVER_CLASSES, 'path'))}'"
+        )
+    try:
+        shares = {name: float(share) for name, share in value.items()}
+    except (TypeError, ValueError):
+        shares = {}
+    if not (all(0 <= share <= 1 for share in shares.values()) and abs(sum(shares.values()) - 1) < 0.011):
+        raise ValueError("the classes' shares must be numbers that add up to 1")
+    return shares
+
+
+def _dumped(value: Any, info: Any) -> Any:
+    if isinstance(value, FieldFile):
+        return value.model_dump(mode=info.mode, exclude_unset=info.exclude_unset)
+    return repr(value) if isinstance(value, GivenArray) and info.mode == "json" else value
