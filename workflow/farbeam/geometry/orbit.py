@@ -42,6 +42,11 @@ def sun_synchronous_inclination_deg(altitude_km: float) -> float:
     return float(np.degrees(np.arccos(-SUN_RATE_RAD_S / rate)))
 
 
+def northern_half_share(altitude_km: float, inclination_deg: float) -> float:
+    """The share of the frozen orbit's period from the northward to the southward crossing of the equator."""
+    return 0.5 - 2 * _frozen_eccentricity(altitude_km, inclination_deg) / np.pi
+
+
 def sun_synchronous_state(
     time: Array,
     node_time: np.datetime64,
@@ -56,7 +61,7 @@ def sun_synchronous_state(
     """
     inclination = np.radians(inclination_deg)
     axis_km = semi_major_axis_km(altitude_km, inclination_deg)
-    eccentricity = -0.5 * J3 / J2 * EQUATOR_RADIUS_KM / axis_km * np.sin(inclination)
+    eccentricity = _frozen_eccentricity(altitude_km, inclination_deg)
     mean_angle = 2 * np.pi * ((time - node_time) / SECOND) / period_s
     from_node = mean_angle + 2 * eccentricity * (1 - np.cos(mean_angle))
     radius_km = axis_km * (1 - eccentricity * np.sin(from_node))
@@ -103,6 +108,11 @@ def sgp4_state(time: Array, element_sets: Sequence[Any]) -> tuple[Array, Array]:
 def turned_east(vector: Array, angle_rad: Array) -> Array:
     """A vector turned about the Earth's axis."""
     return turned(vector, 2, angle_rad)
+
+
+def _frozen_eccentricity(altitude_km: float, inclination_deg: float) -> float:
+    axis_km = semi_major_axis_km(altitude_km, inclination_deg)
+    return float(-0.5 * J3 / J2 * EQUATOR_RADIUS_KM / axis_km * np.sin(np.radians(inclination_deg)))
 
 
 def _j2_lift_km(axis_km: float, inclination_rad: float, from_node_rad: Array) -> Array:

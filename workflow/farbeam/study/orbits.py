@@ -33,7 +33,7 @@ class Repeat(Settings):
 
 
 class SunSynchronous(Settings):
-    """A frozen sun-synchronous orbit that crosses the equator northward at each scenario's start."""
+    """A frozen sun-synchronous orbit that is over the equator at each scenario's start."""
 
     model: Literal["sun_synchronous"]
     altitude_km: float = Field(ge=300, le=1900)
@@ -42,6 +42,8 @@ class SunSynchronous(Settings):
     """By default, the one that makes the orbit sun-synchronous."""
     ascending_node_local_time: str = "18:00"
     """Mean solar time of the northward crossing, as hh:mm."""
+    start_heading: Literal["north", "south"] = "north"
+    """Which way it crosses the equator at that start."""
     repeat: Repeat | None = None
     """Trims the period that follows from the altitude, by up to 0.1 %, so that the track repeats."""
 
@@ -78,9 +80,11 @@ class SunSynchronous(Settings):
                 f"{self.repeat.period_s:.0f} s that `repeat` asks for, so the ground track does not repeat."
             )
         clock = [int(part) for part in self.ascending_node_local_time.split(":")]
+        flown = orbit.northern_half_share(self.altitude_km, self._inclination_deg)
+        since_node_s = flown * self.period_s if self.start_heading == "south" else 0.0
         return partial(
             orbit.sun_synchronous_state,
-            node_time=start,
+            node_time=start - np.timedelta64(round(since_node_s * 1e6), "us"),
             altitude_km=self.altitude_km,
             inclination_deg=self._inclination_deg,
             node_local_time_h=sum(part / 60**place for place, part in enumerate(clock)),
