@@ -110,18 +110,17 @@ def test_the_beam_frame_has_v_on_x_and_minus_h_on_y():
 
 
 @pytest.mark.parametrize(
-    ("mount", "scan_deg", "same_as"),
+    ("mount", "attitude_deg", "scan_deg", "same_as"),
     [
-        (Mount(30, 90, (2, 0, 0)), 0, Mount(28, 90)),
-        (Mount(30, 0, (0, 2, 0)), 0, Mount(32, 0)),
-        (Mount(30, 40, (0, 0, 2)), 0, Mount(30, 42)),
-        (Mount(30, 0), 90, Mount(30, 90)),
+        (Mount(30, 90), (2, 0, 0), 0, Mount(28, 90)),
+        (Mount(30, 0), (0, 2, 0), 0, Mount(32, 0)),
+        (Mount(30, 40), (0, 0, 2), 0, Mount(30, 42)),
+        (Mount(30, 0), (0, 0, 0), 90, Mount(30, 90)),
     ],
 )
-def test_signs_of_roll_pitch_yaw_and_scan(mount, scan_deg, same_as):
-    np.testing.assert_allclose(
-        mount.local_frame(np.radians([scan_deg])), same_as.local_frame(np.zeros(1)), atol=1e-12
-    )
+def test_signs_of_roll_pitch_yaw_and_scan(mount, attitude_deg, scan_deg, same_as):
+    turned = mount.local_frame(np.radians([scan_deg]), np.radians(attitude_deg))
+    np.testing.assert_allclose(turned, same_as.local_frame(np.zeros(1)), atol=1e-12)
 
 
 def test_azimuth_90_looks_east_when_flying_north():

@@ -10,9 +10,10 @@ from farbeam.geometry import earth
 from farbeam.geometry.orbit import sun_synchronous_state
 from farbeam.geometry.pointing import Mount, level_frame
 from farbeam.geometry.track import Track
+from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
 from farbeam.ionosphere.iri import Iri
 from farbeam.scene.permittivity import MODELS
-from farbeam.scene.surface import Surface
+from farbeam.scene.scene import Scene
 
 KLEIN_SWIFT = MODELS["klein_swift"].permittivity
 AQUARIUS_MOUNTS = {
@@ -25,23 +26,27 @@ HIGH_ACTIVITY_DAY = "2001-11-14"
 HIGH_ACTIVITY_F107 = 217.8
 
 
-def sea(frequency_ghz=1.4, **more):
-    return Surface(frequency_ghz, KLEIN_SWIFT, **({"sst_c": 25.0, "sss_psu": 35.0} | more))
+def sea(ionosphere=0.0, frequency_ghz=1.4, method="midpoint", **more):
+    """The paper's flat sea, under an ionosphere or under so many TECU."""
+    if isinstance(ionosphere, int | float):
+        ionosphere = UniformIonosphere(ionosphere)
+    return Scene.flat_sea(Faraday(frequency_ghz, ionosphere, method), KLEIN_SWIFT, **more)
 
 
-def hovering(lat_deg, lon_deg, altitude_km, day):
+def hovering(lat_deg, lon_deg, altitude_km, day, attitude_deg=(0, 0, 0)):
     """One sample, heading north, so that a beam's azimuth is its bearing."""
     lat, lon = np.array([float(lat_deg)]), np.array([float(lon_deg)])
     time = np.array([day], dtype="datetime64[us]")
     north = earth.east_north_up(lat, lon)[1]
-    return Track.from_state(time, earth.position_km(lat, lon, altitude_km), north, np.zeros(1))
+    position_km = earth.position_km(lat, lon, altitude_km)
+    return Track.from_state(time, position_km, north, np.zeros(1), np.radians(attitude_deg))
 
 
-def aquarius_track(count, step_s, start=HIGH_ACTIVITY_DAY, spin_rpm=0.0):
+def aquarius_track(count, step_s, start=HIGH_ACTIVITY_DAY, spin_rpm=0.0, attitude_deg=(0, 0, 0)):
     first, seconds = np.datetime64(start, "us"), np.arange(count) * float(step_s)
     time = first + (seconds * 1e6).astype("timedelta64[us]")
     state = sun_synchronous_state(time, first, 657, 98, 18, 7 * 86400 / 103)
-    return Track.from_state(time, *state, 2 * np.pi * spin_rpm / 60 * seconds)
+    return Track.from_state(time, *state, 2 * np.pi * spin_rpm / 60 * seconds, np.radians(attitude_deg))
 
 
 @cache
@@ -54,6 +59,11 @@ def aquarius_pattern(beam, frequency_ghz=1.4):
     mount = AQUARIUS_MOUNTS[beam]
     frame = level_frame(33, 90).T @ level_frame(mount.look_deg, mount.azimuth_deg)
     return Reflector(frequency_ghz, 2.5, 1.6, 2.12, 17, frame).pattern()
+
+
+@cache
+def smap_pattern():
+    return Reflector(1.413, 6, 4.2, 3.6, 9.9).pattern()
 
 
 @cache

@@ -1,35 +1,53 @@
-"""Both integrators against an independent field-vector computation, and against physical laws."""
+"""Each way of integrating, against an independent field-vector computation, and against physical laws."""
+
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from farbeam.integrate.layout import Layout
-from farbeam.integrate.radiometer import Radiometer
 
-from farbeam.antenna.antenna import COLD_SKY_K, Antenna
+from farbeam.antenna.antenna import Antenna
+from farbeam.antenna.front_end import COLD_SKY_K
 from farbeam.antenna.gaussian import gaussian_pattern
 from farbeam.antenna.pattern import Pattern
 from farbeam.antenna.stokes import retrieved_angle_deg
 from farbeam.geometry.pointing import Mount
+from farbeam.geometry.track import SteadyFlight
+from farbeam.integrate.channel import Channel
+from farbeam.integrate.observe import method_of
+from farbeam.integrate.observe import observe as observed
+from farbeam.integrate.weights import spillover
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
-from farbeam.scene.surface import Surface, flat_surface_tb_k
+from farbeam.scene.fresnel import flat_emissivity
+from farbeam.scene.scene import Scene
 from helpers.scenes import hovering, lopsided_pattern, sea
 
 ABOVE_NORWAY = hovering(65, 10, 670, "2004-11-14")
+INDEPENDENT = Path(__file__).parents[1] / "data" / "integrate" / "footprints.csv"
 
 
-@pytest.fixture(params=["direct", "fast"])
-def observe(request):
-    def run(antenna, surface=None, vtec_tecu=0.0, track=ABOVE_NORWAY, whole_sphere=False):
-        surface = surface or sea()
-        layout = Layout(surface.frequency_ghz, (track.altitude_km[0] - 10, track.altitude_km[0] + 25))
-        weights = layout.weights(antenna) if request.param == "fast" else None
-        radiometer = Radiometer([antenna], [weights], layout, whole_sphere=whole_sphere)
-        return radiometer.observe(
-            track, surface, Faraday(surface.frequency_ghz, UniformIonosphere(vtec_tecu))
-        )[0]
+@pytest.fixture(params=["direct", "shared_nodes", "ground_cells"])
+def method(request):
+    return request.param
+
+
+@pytest.fixture
+def observe(method):
+    def run(antenna, scene=None, track=ABOVE_NORWAY, whole_sphere=False):
+        scene, integrator = scene or sea(), "direct" if method == "direct" else "fast"
+        flight = SteadyFlight((track.altitude_km[0] - 10, track.altitude_km[0] + 25))
+        flight = None if method == "ground_cells" else flight
+        channels = [Channel("beam", antenna, scene.faraday.frequency_ghz, whole_sphere, flight)]
+        assert method_of(track, channels, scene, integrator) == method
+        return observed(track, channels, scene, integrator=integrator)[0]
 
     return run
+
+
+@pytest.fixture
+def rounding_k(method):
+    """The kernel works in single precision."""
+    return 2e-4 if method == "ground_cells" else 1e-9
 
 
 def angle_deg(footprints):
@@ -37,15 +55,15 @@ def angle_deg(footprints):
     return retrieved_angle_deg(tv - th, t3)
 
 
-def black_body(temperature_c=25.0):
-    return Surface(1.4, lambda *_: np.array(1.0), temperature_c, 35.0)
+def black_body(vtec_tecu=0.0):
+    return Scene.flat_sea(Faraday(1.4, UniformIonosphere(vtec_tecu)), lambda *_: np.array(1.0 + 0j))
 
 
-def test_the_independent_footprints(observe, reference):
-    for row in pd.read_csv(reference / "footprints.csv").itertuples():
+def test_the_independent_footprints(observe):
+    for row in pd.read_csv(INDEPENDENT, comment="#").itertuples():
         track = hovering(row.sc_lat_deg, row.sc_lon_deg, row.sc_alt_km, row.date)
         mount = Mount(row.look_deg, row.bearing_deg)
-        seen = observe(Antenna(lopsided_pattern(), mount), sea(row.frequency_ghz), row.vtec_tecu, track)
+        seen = observe(Antenna(lopsided_pattern(), mount), sea(row.vtec_tecu, row.frequency_ghz), track)
         np.testing.assert_allclose(
             seen.stokes_k.ravel(), [row.ta_v, row.ta_h, row.ta_3, row.ta_4], atol=0.002
         )
@@ -64,30 +82,32 @@ def test_fresnel_in_real_arithmetic_is_the_textbook_formula():
         (cosine - root) / (cosine + root),
     ]
     np.testing.assert_allclose(
-        flat_surface_tb_k(permittivity, 25, cosine), 298.15 * (1 - np.abs(reflection) ** 2)
+        flat_emissivity(permittivity.real, -permittivity.imag, cosine), 1 - np.abs(reflection) ** 2
     )
 
 
-def test_every_port_reads_a_black_bodys_temperature(observe):
-    seen = observe(Antenna(lopsided_pattern(), Mount(40, 80)), black_body(), vtec_tecu=50)
-    np.testing.assert_allclose(seen.stokes_k[:2], 298.15, atol=1e-6)
+def test_every_port_reads_a_black_bodys_temperature(observe, rounding_k):
+    seen = observe(Antenna(lopsided_pattern(), Mount(40, 80)), black_body(50))
+    np.testing.assert_allclose(seen.stokes_k[:2], 298.15, rtol=0, atol=1e-6 + rounding_k)
 
 
 def test_a_pencil_beam_sees_its_boresight(observe):
     antenna = Antenna(gaussian_pattern(0.5), Mount(35, 60))
     rays = antenna.mount.boresight(ABOVE_NORWAY)
-    np.testing.assert_allclose(observe(antenna).stokes_k.ravel(), sea().emission(rays)[0].ravel(), atol=0.003)
+    np.testing.assert_allclose(
+        observe(antenna).stokes_k.ravel(), sea().terms(rays, 1.4)["sea"].ravel(), atol=0.003
+    )
     faraday_deg = Faraday(1.4, UniformIonosphere(40)).angle_deg(rays)[0, 0]
-    assert angle_deg(observe(antenna, vtec_tecu=40)) == pytest.approx(faraday_deg, abs=0.001)
+    assert angle_deg(observe(antenna, sea(40))) == pytest.approx(faraday_deg, abs=0.001)
 
 
-def test_the_ideal_case_keeps_i_under_faraday_rotation(observe):
+def test_the_ideal_case_keeps_i_under_faraday_rotation(observe, rounding_k):
     antenna = Antenna(lopsided_pattern(), Mount(40, 80), ("ideal", "general"))
-    quiet, turned = observe(antenna), observe(antenna, vtec_tecu=80)
+    quiet, turned = observe(antenna), observe(antenna, sea(80))
     change_k = (turned.stokes_k - quiet.stokes_k)[:2].sum(axis=0)
-    assert abs(change_k[0]) < 1e-9
+    assert abs(change_k[0]) < rounding_k
     assert abs(change_k[1]) > 0.01
-    np.testing.assert_allclose(turned.i_faraday_k, change_k, atol=1e-9)
+    np.testing.assert_allclose(turned.i_faraday_k, change_k, atol=rounding_k)
 
 
 def test_a_round_beam_has_no_geometric_bias_and_clocking_adds_to_the_angle(observe):
@@ -109,7 +129,7 @@ def test_the_seas_own_t3_and_t4_change_sign_in_the_antennas_frame(observe):
     np.testing.assert_allclose(seen.stokes_k[2:].ravel(), [-1.0, -0.5], atol=0.001)
 
 
-def test_an_isotropic_antenna_mixes_earth_and_sky_by_solid_angle(observe):
+def test_an_isotropic_antenna_mixes_earth_and_sky_by_solid_angle(observe, method):
     g = np.zeros((4, 19, 12), dtype=complex)
     g[[0, 3]] = 1
     antenna = Antenna(Pattern(np.linspace(0, 180, 19), np.arange(0, 360, 30.0), g), Mount(30, 0))
@@ -119,6 +139,8 @@ def test_an_isotropic_antenna_mixes_earth_and_sky_by_solid_angle(observe):
     earth_share = (1 - np.cos(limb_rad)) / 2
     seen = observe(antenna, black_body(), track=above_the_pole, whole_sphere=True)
     np.testing.assert_allclose(
-        seen.stokes_k[:2], earth_share * 298.15 + (1 - earth_share) * COLD_SKY_K, atol=1e-4
+        seen.stokes_k[:2],
+        earth_share * 298.15 + (1 - earth_share) * COLD_SKY_K,
+        atol=0.002 if method == "ground_cells" else 1e-4,
     )
-    assert Layout(1.4, (700, 700)).spillover(antenna) == pytest.approx([1 - earth_share] * 2, abs=0.001)
+    assert spillover(antenna, SteadyFlight((700, 700))) == pytest.approx([1 - earth_share] * 2, abs=0.001)
