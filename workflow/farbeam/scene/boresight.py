@@ -1,12 +1,11 @@
 """What single rays see: the values that are stored beside each footprint, and that a retrieval inverts."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from farbeam.geometry.rays import Rays
 from farbeam.numerics.arrays import Array, Real
-from farbeam.scene.fresnel import flat_emissivity
 from farbeam.scene.ground import at_azimuth, four_stokes, look_azimuth
 
 if TYPE_CHECKING:
@@ -39,27 +38,3 @@ def at_boresight(scene: "Scene", rays: Rays, frequency_ghz: float) -> dict[str, 
     for field in (scene.sea.sst_c, scene.sea.sss_psu):
         values["sea_data"] = values["sea_data"] & field.has_data(place.time, place.lat_deg, place.lon_deg)
     return {name: np.broadcast_to(each, shape).copy() for name, each in values.items()}
-
-
-class SeaResponse(NamedTuple):
-    """At the top of the atmosphere, Tv and Th are `offset_k` plus `gain_k` times the flat sea's emissivity.
-
-    Only that emissivity depends on salinity, but for about 1 % of the reflected sky over the ocean's range.
-    """
-
-    offset_k: Array
-    """On (Stokes, time, ray). T3 and T4 are whole."""
-    gain_k: Array
-    sst_c: Array
-
-
-def sea_response(scene: "Scene", rays: Rays, frequency_ghz: float) -> SeaResponse:
-    ground = scene.ground_of(rays, frequency_ghz)
-    upwelling = scene.upwelling(ground, rays.cos_incidence)
-    offset_k = np.asarray(sum(scene.along(rays, ground, upwelling).values()))
-    contrast_k = ground.sea_temperature_k - upwelling.downwelling_k
-    gain_k = (0.0 if scene.brightness else ground.sea_fraction) * upwelling.transmittance * contrast_k
-    water = ground.sea_permittivity
-    offset_k[:2] -= gain_k * flat_emissivity(water.real, np.abs(water.imag), rays.cos_incidence)
-    zero = np.zeros(rays.cos_incidence.shape)
-    return SeaResponse(offset_k, zero + gain_k, zero + ground.place.read(scene.sea.sst_c))

@@ -59,7 +59,9 @@ def _share(patch: Patch, cos_incidence: Array, reflects: bool) -> Radiance:
         return own
 
     def weighted(values: Array | None) -> Array | None:
-        return None if values is None else patch.selection.spread(patch.fraction * values)
+        if values is None:
+            return None
+        return patch.selection.spread(np.asarray(patch.fraction, values.dtype) * values)
 
     emitted_k = {name: patch.selection.spread(patch.fraction * each) for name, each in own.emitted_k.items()}
     reflectivity = weighted(own.reflectivity)

@@ -14,7 +14,7 @@ from farbeam.geometry.rays import Rays
 from farbeam.numerics.arrays import Array, Real
 from farbeam.numerics.fields import Constant, Field
 from farbeam.scene.atmosphere import Atmosphere, air_mass
-from farbeam.scene.boresight import SeaResponse, at_boresight, sea_response
+from farbeam.scene.boresight import at_boresight
 from farbeam.scene.covers.base import Cover, Radiance
 from farbeam.scene.covers.brightness_map import BrightnessMap
 from farbeam.scene.covers.sea import Permittivity, Sea
@@ -149,10 +149,6 @@ class Scene:
         """Brightness at the surface and above the air, and the fields' values, on (time, ray)."""
         return at_boresight(self, rays, frequency_ghz)
 
-    def sea_response(self, rays: Rays, frequency_ghz: float) -> SeaResponse:
-        """How brightness above the air depends on salinity, when all else is known."""
-        return sea_response(self, rays, frequency_ghz)
-
     def through_air(self, ground: Ground, cos_incidence: Array, radiance: Radiance) -> Upwelling:
         terms_k, harmonics = dict(radiance.emitted_k), radiance.harmonics
         reflectivity = radiance.reflectivity
@@ -168,9 +164,13 @@ class Scene:
         two_way, downwelling_k = passed * passed, air_k + passed * self.background_k
         if self.background_k:
             terms_k["cosmic"] = (self.background_k * two_way) * reflectivity
+        harmonics_k = None
+        if harmonics is not None:
+            contrast_k = passed * (ground.sea_temperature_k - downwelling_k)
+            harmonics_k = harmonics * np.asarray(contrast_k, harmonics.dtype)
         return Upwelling(
             terms_k,
-            None if harmonics is None else harmonics * (passed * (ground.sea_temperature_k - downwelling_k)),
+            harmonics_k,
             np.asarray(ground.sea_fraction * two_way) if self.sky and "sea" in terms_k else None,
             two_way * radiance.specular if self.sky and radiance.specular is not None else None,
             passed,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Self
 from farbeam.stages.base import Stage
 from farbeam.study.platform import OrbitEnvelope
 from farbeam.study.radiometer import Radiometer
+from farbeam.study.scene import SceneSettings
 
 if TYPE_CHECKING:
     from farbeam.study.model import Study
@@ -20,11 +21,12 @@ class ApcStage(Stage):
 
     @classmethod
     def of(cls, study: "Study") -> Self:
+        scene = SceneSettings.resolved(study)
         return cls(
             radiometer=study.radiometer(),
             survey=study.survey(),
-            normalise=study.normalise,
-            permittivity=study.surface.permittivity,
+            normalise=scene.normalise,
+            permittivity=scene.surface.permittivity,
             apc_sst_range_c=study.corrections.apc_sst_range_c,
             apc_seed=study.corrections.apc_seed,
         )

@@ -14,6 +14,7 @@ from farbeam.ionosphere import igrf
 from farbeam.study.as_built import studies_as_built, truth
 from farbeam.study.model import PAPER_SCENARIOS, Study
 from farbeam.study.patterns import ReflectorPattern
+from farbeam.study.scene import warn_of_unused_keys
 from farbeam.study.sweep import point_label, sweep_points
 from farbeam.study.sweep_warnings import point_warnings, warn_of_one_pattern
 
@@ -31,11 +32,11 @@ def check_study(study: Study, source: str) -> list[str]:
     with _blaming(source):
         with _gathering() as found:
             _check(study, done)
-            _warn_of_unused_keys(study)
             for label, built in studies_as_built(study):
                 with _blaming(label):
                     _check(built, done)
             points = sweep_points(study)
+            _warn_of_unused_keys(study, [study, truth(study), *(point for _, point in points)])
         at_points = []
         for values, point in points:
             with _gathering() as own, _blaming(point_label(values)):
@@ -59,15 +60,19 @@ def _check(study: Study, done: set[str]) -> None:
     if study.compare_with_paper:
         _check_paper_parts(study)
     for name, scenario in study.scenarios.items():
-        timeline, surface = study.timeline(name), study.surface_of(name)
+        timeline, scene = study.timeline(name), study.scene_of(name)
         with _blaming(f"scenarios.{name}.start"):
             igrf.require_covered(*timeline.span)
         with _blaming(f"scenarios.{name}.ionosphere"):
             if first_time(scenario.ionosphere, timeline):
                 scenario.ionosphere.check(*timeline.span)
-        with _blaming(f"scenarios.{name}.surface" if scenario.surface else "surface"):
-            if first_time(surface, instrument.frequency_ghz):
-                surface.build(instrument.frequency_ghz)
+        try:
+            if first_time(scene, instrument.frequency_ghz, timeline.span):
+                scene.check(instrument.frequency_ghz, *timeline.span)
+        except FarbeamError as error:
+            # The message starts with its block, which may be the scenario's own.
+            is_own = getattr(scenario, re.split(r"\W", str(error))[0], None)
+            raise FarbeamError(f"scenarios.{name}.{error}" if is_own else str(error)) from None
     with _blaming("instrument.orbit"):
         flight = study.steady_flight()
     altitude_span_km = flight.altitude_span_km
@@ -98,11 +103,12 @@ def _check(study: Study, done: set[str]) -> None:
                 beam.pattern.build(instrument.frequency_ghz)
 
 
-def _warn_of_unused_keys(study: Study) -> None:
-    for surface in filter(None, (study.surface, *(each.surface for each in study.scenarios.values()))):
-        for number, file in (("sst_c", "sst_file"), ("sss_psu", "sss_file")):
-            if number in surface.model_fields_set and getattr(surface, file):
-                warn(f"surface.{number} is not used, because {file} stands beside it.")
+def _warn_of_unused_keys(study: Study, variants: list[Study]) -> None:
+    """Its variants, in a sweep or as built, may switch on what the study leaves off."""
+    scenes = {name: [each.scene_of(name) for each in variants] for name in study.scenarios}
+    warn_of_unused_keys(study, [scene for own in scenes.values() for scene in own])
+    for name, scenario in study.scenarios.items():
+        warn_of_unused_keys(scenario, scenes[name])
     paths = " ".join([*(study.sweep or ()), *(study.as_built or ())])
     for name, beam in study.instrument.beams.items():
         has_level = re.search(r"cross_pol_(._)?db", paths)

@@ -20,19 +20,10 @@ def in_force(study: Study) -> str:
         parts += [name, beam.model_dump(exclude=unused), beam.leak("v"), beam.leak("h")]
     for name, scenario in study.scenarios.items():
         scene, rotation = study.scene_of(name), study.rotation(name)
-        surface = scene.surface
-        is_unused = {
-            "sst_c": surface.sst_file,
-            "sss_psu": surface.sss_file,
-            "soil_permittivity": not surface.land,
-            "soil_temperature_c": not surface.land,
-            "soil_moisture": not surface.land,
-            "vegetation_depth": not surface.land,
-        }
         parts += [
             study.timeline(name),
             scenario.model_dump(include={"observations"}),
-            scene.model_dump(exclude={"surface": {key for key, value in is_unused.items() if value}}),
+            scene.model_dump(exclude={block: set(keys) for block, keys in scene.unused().items()}),
             rotation.model_dump(exclude=set() if rotation.method == "shell" else {"shell_height_km"}),
         ]
     return repr(parts)

@@ -13,6 +13,7 @@ from farbeam.study.model import Study
 from farbeam.study.yaml_text import read_yaml
 
 _CHOICE_KEYS = {"model", "preset", "faraday", "normalise", "integrator", "permittivity", "pattern_cases"}
+_CHOICE_KEYS |= {"scene", "wind_model", "soil_model", "coast"}
 # By the first word of Pydantic's name for the error.
 _WANTED = {
     "float": "a number",
@@ -58,7 +59,8 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 
 def _choices_in_lower_case(value: Any, key: Any = None) -> Any:
-    if isinstance(value, Mapping):
+    # An xarray Dataset is a Mapping too.
+    if isinstance(value, Mapping) and not hasattr(value, "coords"):
         return {each: _choices_in_lower_case(item, each) for each, item in value.items()}
     if isinstance(value, list):
         return [_choices_in_lower_case(item, key) for item in value]

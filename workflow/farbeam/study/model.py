@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_
 
 from farbeam.geometry.track import SteadyFlight
 from farbeam.study.antenna import AntennaSettings
+from farbeam.study.atmosphere import AtmosphereSettings
 from farbeam.study.base import Settings
 from farbeam.study.corrections import Corrections
 from farbeam.study.faraday import FaradayMethod, FaradaySettings, needs_profile
@@ -18,7 +19,8 @@ from farbeam.study.platform import Attitude, Flight, OrbitEnvelope
 from farbeam.study.presets import PRESETS
 from farbeam.study.radiometer import Radiometer
 from farbeam.study.sampling import MAX_SAMPLES, Sampling, Timeline
-from farbeam.study.scene import SceneSettings
+from farbeam.study.scene import SceneName, SceneSettings
+from farbeam.study.sky import SkySettings
 from farbeam.study.surface import SurfaceSettings
 from farbeam.study.values import Count, Name, Title, UtcTime
 
@@ -76,8 +78,18 @@ class Scenario(Settings):
     """Where the electron content comes from."""
     sampling: Sampling | None = None
     """Keys that replace the study's."""
+    scene: SceneName | None = None
+    """Replaces the study's."""
     surface: SurfaceSettings | None = None
     """Keys that replace the study's."""
+    atmosphere: AtmosphereSettings | None = None
+    """Keys that replace the study's."""
+    sky: SkySettings | None = None
+    """Keys that replace the study's."""
+    normalise: Literal["disk", "sphere"] | None = None
+    """Replaces the study's."""
+    terms: bool | None = None
+    """Replaces the study's."""
     faraday: FaradayMethod | None = None
     """Replaces the study's."""
 
@@ -103,12 +115,21 @@ class Study(Settings):
     co-polar part alone."""
     sampling: Sampling = Sampling()
     """When samples are taken."""
+    scene: SceneName = "flat"
+    """A calm sea alone, or the whole Earth and sky. It changes only the defaults of `surface`,
+    `atmosphere`, `sky` and `normalise`. See [The scene](scene.md)."""
     surface: SurfaceSettings = SurfaceSettings()
-    """What the antenna looks at."""
+    """The sea, the ice and the land."""
+    atmosphere: AtmosphereSettings = AtmosphereSettings()
+    """The air above them."""
+    sky: SkySettings = SkySettings()
+    """The galaxy, the Sun and the Moon."""
+    terms: bool = False
+    """Also write `ta_terms`, each source's share of the antenna temperature."""
     faraday: FaradayMethod = "midpoint"
     """The paper's (B3), the missions' thin shell, or the path integral (B1), which needs IRI."""
     normalise: Literal["disk", "sphere"] = "disk"
-    """Divide each port by its power over the visible disk, or over the sphere with 2.73 K beyond the limb."""
+    """Divide each port by its power over the visible disk, or over the sphere with the sky beyond the limb."""
     integrator: Literal["fast", "direct"] = "fast"
     """`direct` is the slow, plain reference."""
     chunk_samples: Count | None = Field(None, ge=1)
@@ -192,10 +213,10 @@ class Study(Settings):
         return Timeline(start=self.scenarios[scenario].start, step_s=sampling.step_s, count=sampling.count)
 
     def scene_of(self, scenario: str) -> SceneSettings:
-        return SceneSettings(surface=self.surface_of(scenario), normalise=self.normalise)
+        return SceneSettings.resolved(self, self.scenarios[scenario])
 
     def surface_of(self, scenario: str) -> SurfaceSettings:
-        return self.surface.overridden(self.scenarios[scenario].surface)
+        return self.scene_of(scenario).surface
 
     def rotation(self, scenario: str) -> FaradaySettings:
         return FaradaySettings(

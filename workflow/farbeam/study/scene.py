@@ -1,59 +1,136 @@
 """One scenario's scene, with every default filled in."""
 
-from dataclasses import dataclass
-from math import inf
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 import numpy as np
 
-from farbeam.numerics.arrays import Array
-from farbeam.numerics.fields import Constant
+from farbeam.errors import warn
+from farbeam.numerics.fields import Field
+from farbeam.study.atmosphere import AtmosphereSettings
 from farbeam.study.base import Settings
+from farbeam.study.sky import SkySettings
 from farbeam.study.surface import SurfaceSettings
 
 if TYPE_CHECKING:
     from farbeam.ionosphere.faraday import Faraday
     from farbeam.scene.scene import Scene
 
+SceneName = Literal["flat", "real"]
+Block = TypeVar("Block", bound=Settings)
 
-@dataclass(frozen=True, eq=False)
-class _Steady:
-    map: Any
-    step_s: float = inf
-
-    @property
-    def scale_km(self) -> float:
-        return 111.2 * float(np.diff(self.map.lat_deg).min())
-
-    def at(self, time: Array, lat_deg: Array, lon_deg: Array, blur_km: float = 0.0) -> Array:
-        return self.map.at(lat_deg, lon_deg)
-
-    def has_data(self, time: Array, lat_deg: Array, lon_deg: Array) -> Array:
-        return self.map.has_data(lat_deg, lon_deg)
+_FLUX_KEYS = ("f107", "sun_flux_sfu")
+_FROM_CLIMATOLOGY = (
+    "sst_c",
+    "sss_psu",
+    "wind_m_s",
+    "ice_fraction",
+    "ice_temperature_c",
+    "soil_temperature_c",
+    "soil_moisture",
+    "glacier_fraction",
+    "land_cover",
+)
+# What `scene: real` changes in the defaults.
+REAL: dict[str, Any] = {
+    "surface": dict.fromkeys(_FROM_CLIMATOLOGY, "climatology")
+    | {"permittivity": "meissner_wentz", "land": True, "coast": "fine", "soil_model": "mironov"},
+    "atmosphere": {"model": "standard", "pressure_hpa": "climatology"},
+    "sky": {"galaxy": True, "sun": True, "moon": True},
+    "normalise": "sphere",
+}
 
 
 class SceneSettings(Settings):
     surface: SurfaceSettings = SurfaceSettings()
+    atmosphere: AtmosphereSettings = AtmosphereSettings()
+    sky: SkySettings = SkySettings()
     normalise: Literal["disk", "sphere"] = "disk"
     terms: bool = False
+
+    @classmethod
+    def resolved(cls, *layers: Settings) -> Self:
+        """From the scene's keys that each layer sets, such as a study and then one of its scenarios."""
+
+        def given(key: str) -> list[Any]:
+            values = [getattr(layer, key) for layer in layers if key in layer.model_fields_set]
+            return [value for value in values if value is not None]
+
+        defaults = REAL if given("scene")[-1:] == ["real"] else {}
+        surface = SurfaceSettings().model_copy(update=defaults.get("surface"))
+        atmosphere = AtmosphereSettings().model_copy(update=defaults.get("atmosphere"))
+        sky = SkySettings().model_copy(update=defaults.get("sky"))
+        for keys in given("surface"):
+            surface = surface.overridden(keys)
+        for keys in given("atmosphere"):
+            atmosphere = _overridden(atmosphere, keys)
+        for keys in given("sky"):
+            # A scenario's way of giving the Sun's flux displaces the study's.
+            if keys.model_fields_set & set(_FLUX_KEYS):
+                sky = sky.model_copy(update=dict.fromkeys(_FLUX_KEYS))
+            sky = _overridden(sky, keys)
+        return cls(
+            surface=surface,
+            atmosphere=atmosphere,
+            sky=sky,
+            normalise=[defaults.get("normalise", "disk"), *given("normalise")][-1],
+            terms=[False, *given("terms")][-1],
+        )
 
     @property
     def flat(self) -> bool:
         """What the scene's own `flat` will say, with no map read."""
-        return not (self.surface.gridded or self.surface.land)
-
-    def build(self, faraday: "Faraday", start: np.datetime64, end: np.datetime64) -> "Scene":
-        from farbeam.scene.covers.sea import Sea
-        from farbeam.scene.covers.smooth import SmoothCover
-        from farbeam.scene.scene import Scene
-
-        old = self.surface.build(faraday.frequency_ghz)
-        sst_c, sss_psu = (
-            Constant(each) if isinstance(each, int | float) else _Steady(each)
-            for each in (old.sst_c, old.sss_psu)
+        surface = self.surface
+        return (
+            all(isinstance(each, int | float) for each in (surface.sst_c, surface.sss_psu))
+            and not (surface.sst_file or surface.sss_file or surface.land)
+            and (surface.wind_m_s, surface.ice_fraction, surface.brightness) == (0, 0, None)
+            and self.atmosphere.model == "none"
+            and not (self.sky.galaxy or self.sky.sun or self.sky.moon)
         )
-        covers = [
-            SmoothCover("land", _Steady(land.fraction), land.permittivity, Constant(land.temperature_c))
-            for land in filter(None, [old.land])
-        ]
-        return Scene(faraday, Sea(old.permittivity, sst_c, sss_psu, old.t3_k, old.t4_k), tuple(covers))
+
+    def unused(self) -> dict[str, dict[str, str]]:
+        """By block, the keys that have no effect, each with the key that leaves it so."""
+        sky = {} if self.sky.sun else dict.fromkeys(_FLUX_KEYS, "sun")
+        return {"surface": self.surface.unused(), "atmosphere": self.atmosphere.unused(), "sky": sky}
+
+    def check(self, frequency_ghz: float, start: np.datetime64, end: np.datetime64) -> None:
+        """Raise or warn as `build` would."""
+        from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
+
+        self.build(Faraday(frequency_ghz, UniformIonosphere(0.0)), start, end)
+
+    def build(
+        self,
+        faraday: "Faraday",
+        start: np.datetime64,
+        end: np.datetime64,
+        fields: Mapping[str, Field] | None = None,
+    ) -> "Scene":
+        """`fields` stand in for the keys of the surface and the atmosphere that they are named after."""
+        from farbeam.study.scene_builder import SceneBuilder
+
+        return SceneBuilder(self, start, end, dict(fields or {})).scene(faraday)
+
+
+def warn_of_unused_keys(layer: Settings, scenes: Sequence[SceneSettings]) -> None:
+    """Of the keys that a study or a scenario gives, and that none of the scenes made from it uses."""
+    unused = [scene.unused() for scene in scenes]
+    for block, causes in unused[0].items():
+        given, in_force = getattr(layer, block), getattr(scenes[0], block)
+        for key, cause in causes.items():
+            value = getattr(in_force, cause)
+            # What a user has switched off in so many words is no oversight.
+            meant = cause in in_force.model_fields_set and value in (0, "none")
+            is_given = given is not None and key in given.model_fields_set and getattr(given, key) is not None
+            if is_given and not meant and all(key in each[block] for each in unused):
+                state = (
+                    f"is {str(value).lower().removesuffix('.0')}"
+                    if isinstance(value, str | int | float)
+                    else "stands beside it"
+                )
+                warn(f"{block}.{key} is not used, because {cause} {state}.")
+
+
+def _overridden(block: Block, other: Block) -> Block:
+    return block.model_copy(update={key: getattr(other, key) for key in other.model_fields_set})

@@ -75,4 +75,6 @@ def _within_bounds(harmonics: Array, emissivity: Array) -> Array:
         return harmonics
     even = harmonics[:, :2]
     reach = np.sqrt(even[0] ** 2 + even[1] ** 2) + np.sqrt(even[2] ** 2 + even[3] ** 2)
-    return harmonics * np.minimum(room / np.maximum(reach, 1e-30), 1).min(axis=0)
+    return harmonics * np.minimum(0.999 * room / np.maximum(reach, 1e-30), 1).min(axis=0).astype(
+        harmonics.dtype
+    )

@@ -35,7 +35,8 @@ CLASSES = {
     "crop": Canopy(0.2, 0.06, 0.17),
     "wetland": Canopy(0.2, 0.10, 0.19),
     "urban": Canopy(0.2, 0.08, 0.21),
-    "bare": Canopy(0.0, 0.0, 0.02),
+    # This albedo counts only under a depth that a user gives.
+    "bare": Canopy(0.0, 0.07, 0.02),
 }
 
 

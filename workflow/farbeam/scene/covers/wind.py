@@ -54,15 +54,13 @@ class Wind:
         isotropic, theory = _linear_in_incidence(nodes(0)), beyond_fit.at_y(speed_m_s)
         if self.from_deg is None:
             return lambda view: ((isotropic(view) + theory(view.incidence_deg)) * (1 / tables.SCALE_K), None)
-        first, second, t4 = (
-            _linear_in_incidence(nodes(1)),
-            _linear_in_incidence(nodes(2)),
-            fourth.at_y(speed_m_s),
-        )
+        # The harmonics are under 2 K, and make 16 arrays, so they are kept in single precision.
+        first, second = (_linear_in_incidence(nodes(k).astype(np.float32)) for k in (1, 2))
+        t4 = fourth.at_y(speed_m_s)
         turned = _by_look_azimuth(np.radians(place.read(self.from_deg)))
         return lambda view: (
             (isotropic(view) + theory(view.incidence_deg)) * (1 / tables.SCALE_K),
-            turned(first(view), second(view), t4(view.incidence_deg)),
+            turned(first(view), second(view), t4(view.incidence_deg).astype(np.float32)),
         )
 
 
@@ -78,10 +76,9 @@ def _linear_in_incidence(nodes: Array) -> Callable[[View], Array]:
     steps = np.diff(nodes, axis=0)
 
     def at(view: View) -> Array:
-        ramps = [
-            np.clip((view.incidence_deg - low) / (high - low), 0, 1) for low, high in pairwise(_NODES_DEG)
-        ]
-        between = (slice(None), *[None] * (view.incidence_deg.ndim - nodes.ndim + 2))
+        angle_deg = view.incidence_deg.astype(nodes.dtype, copy=False)
+        ramps = [np.clip((angle_deg - low) / (high - low), 0, 1) for low, high in pairwise(_NODES_DEG)]
+        between = (slice(None), *[None] * (angle_deg.ndim - nodes.ndim + 2))
         total = nodes[0][between] + ramps[0] * steps[0][between]
         for ramp, step in zip(ramps[1:], steps[1:], strict=True):
             total += ramp * step[between]
@@ -92,13 +89,14 @@ def _linear_in_incidence(nodes: Array) -> Callable[[View], Array]:
 
 def _by_look_azimuth(from_rad: Real) -> Callable[[Array, Array, Array], Array]:
     """From harmonics in φ, the wind's azimuth less the look's, to harmonics in the look's alone."""
-    turns = [(np.cos(k * from_rad) / tables.SCALE_K, np.sin(k * from_rad) / tables.SCALE_K) for k in (1, 2)]
+    turns = [[np.cos(k * from_rad), np.sin(k * from_rad)] for k in (1, 2)]
+    scaled = (np.array(turns) / tables.SCALE_K).astype(np.float32)
 
     def turned(first: Array, second: Array, t4: Array) -> Array:
         # T3 is a stand-in that follows from the symmetry at nadir.
         t3 = (-first[0], second[1] - second[0])
-        result = np.empty((4, 4, *np.broadcast_shapes(first.shape[1:], np.shape(from_rad))))
-        for k, (even, (cosine, sine)) in enumerate(zip((first, second), turns, strict=True)):
+        result = np.empty((4, 4, *np.broadcast_shapes(first.shape[1:], np.shape(from_rad))), np.float32)
+        for k, (even, (cosine, sine)) in enumerate(zip((first, second), scaled, strict=True)):
             np.multiply(even, cosine, out=result[2 * k, :2])
             np.multiply(even, sine, out=result[2 * k + 1, :2])
             for stokes, odd in ((2, t3[k]), (3, t4[k])):

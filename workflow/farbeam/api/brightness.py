@@ -1,0 +1,174 @@
+"""`farbeam.brightness`: the scene along single rays, with no antenna."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+from pydantic import TypeAdapter
+
+from farbeam.errors import FarbeamError
+from farbeam.geometry import earth
+from farbeam.geometry.rays import Rays
+from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
+from farbeam.numerics.arrays import Array, blocks
+from farbeam.numerics.fields import Constant
+from farbeam.readers.grids.quantities import QUANTITIES
+from farbeam.storage.variables import described
+from farbeam.study.atmosphere import AtmosphereSettings
+from farbeam.study.base import Settings
+from farbeam.study.load import parse_part
+from farbeam.study.scene import SceneName, SceneSettings, warn_of_unused_keys
+from farbeam.study.sky import SkySettings
+from farbeam.study.surface import SurfaceSettings
+
+_NAMES = [f"{level}_{stokes}" for level in ("tb", "tb_toa") for stokes in "vh34"]
+_LIMITS = {"lat_deg": (-90, 90), "incidence_deg": (0, 90), "frequency_ghz": (0.4, 2)}
+_RAYS_PER_BLOCK = 20_000
+# At nadir, at the limb and at a pole, a ray is taken this near instead, where v, h and north are defined.
+_NEARLY_DEG = 1e-4
+# The observer's distance matters only for the Moon's parallax.
+_RANGE_KM = 900.0
+
+
+class _Keys(Settings):
+    scene: SceneName = "flat"
+    surface: SurfaceSettings | None = None
+    atmosphere: AtmosphereSettings | None = None
+    sky: SkySettings | None = None
+
+
+def brightness(
+    time: Any,
+    *,
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    incidence_deg: ArrayLike,
+    azimuth_deg: ArrayLike,
+    frequency_ghz: ArrayLike = 1.413,
+    scene: str = "flat",
+    surface: Mapping[str, Any] | None = None,
+    atmosphere: Mapping[str, Any] | str | None = None,
+    sky: Mapping[str, Any] | None = None,
+) -> xr.Dataset:
+    """The Stokes parameters in K that the surface emits (`tb_*`) and that leave the atmosphere (`tb_toa_*`).
+
+    They are in the ground's basis, before any Faraday rotation. `azimuth_deg` is the look direction at the
+    ground, clockwise from north. `scene`, `surface`, `atmosphere` and `sky` hold a study's keys. All
+    arguments broadcast, and so does a field that is an array; DataArrays do so by their dimensions' names.
+    """
+    ray = {
+        "time": time,
+        "lat_deg": lat_deg,
+        "lon_deg": lon_deg,
+        "incidence_deg": incidence_deg,
+        "azimuth_deg": azimuth_deg,
+        "frequency_ghz": frequency_ghz,
+    }
+    keys = {"scene": scene, "surface": surface, "atmosphere": atmosphere, "sky": sky}
+    ray_dims = {dim for each in ray.values() if isinstance(each, xr.DataArray) for dim in each.dims}
+    fields = {
+        (block, key): value
+        for block, given in (("surface", surface), ("atmosphere", atmosphere))
+        for key, value in (given.items() if isinstance(given, Mapping) else ())
+        if _has_a_value_for_each_ray(key, value, ray_dims)
+    }
+    try:
+        layout, columns = _broadcast(ray | {key: value for (_, key), value in fields.items()})
+        values_k = np.empty((len(_NAMES), layout.size))
+        if layout.size:
+            settings = _settings(keys, {place: columns[place[1]] for place in fields})
+            _fill(values_k, settings, columns, [key for _, key in fields])
+    except FarbeamError as error:
+        raise FarbeamError(f"brightness: {str(error).removeprefix('brightness: ')}") from None
+    variables = {
+        name: (layout.dims, each.reshape(layout.shape)) for name, each in zip(_NAMES, values_k, strict=True)
+    }
+    return described(xr.Dataset(variables)).assign_coords(layout.coords)
+
+
+def _has_a_value_for_each_ray(key: str, value: Any, ray_dims: set[Any]) -> bool:
+    """As against a map, which is read at the rays' places."""
+    if isinstance(value, xr.DataArray):
+        on_a_grid = any(str(dim).lower().startswith("lat") for dim in value.dims)
+        return value.ndim < 2 or (set(value.dims) <= ray_dims and not on_a_grid)
+    if isinstance(value, list | tuple):
+        return key != "levels" and not any(isinstance(each, str | Path) for each in value)
+    return isinstance(value, np.ndarray | pd.Series)
+
+
+def _broadcast(given: dict[str, Any]) -> tuple[xr.DataArray, dict[str, Array]]:
+    """An array that has the result's dimensions and coordinates, and each argument as a column."""
+    labelled = {name: each for name, each in given.items() if isinstance(each, xr.DataArray)}
+    try:
+        spread = dict(zip(labelled, xr.broadcast(*xr.align(*labelled.values(), join="exact")), strict=True))
+    except ValueError:
+        raise FarbeamError(f"the coordinates of {', '.join(labelled)} differ") from None
+    arrays = {name: _checked(name, each) for name, each in (given | spread).items()}
+    try:
+        shape = np.broadcast_shapes(*(each.shape for each in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {each.shape}" for name, each in arrays.items() if each.ndim)
+        raise FarbeamError(f"these shapes do not broadcast: {shapes}") from None
+    layout = xr.DataArray(np.broadcast_to(0, shape))
+    if spread and (first := next(iter(spread.values()))).shape == shape:
+        coords = {name: coord for each in spread.values() for name, coord in each.coords.items()}
+        layout = xr.DataArray(layout.values, coords, first.dims)
+    return layout, {name: np.broadcast_to(each, shape).ravel() for name, each in arrays.items()}
+
+
+def _checked(name: str, value: Any) -> Array:
+    try:
+        if name != "time":
+            array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
+        elif np.asarray(value).dtype.kind in "fiub" and np.size(value):
+            raise ValueError("it must be text, a datetime or a datetime64, not a number")
+        else:
+            stamps = pd.to_datetime(np.ravel(value), utc=True, format="ISO8601").tz_localize(None)
+            array = stamps.to_numpy("datetime64[us]").reshape(np.shape(value))
+    except (ValueError, TypeError) as error:
+        raise FarbeamError(f"{name}: {str(error).splitlines()[0]}") from None
+    if not np.isfinite(array).all():
+        raise FarbeamError(f"{name}: a value is missing or not finite")
+    if name in _LIMITS and np.any((array < _LIMITS[name][0]) | (array > _LIMITS[name][1])):
+        raise FarbeamError("{}: must be from {} to {}".format(name, *_LIMITS[name]))
+    return array
+
+
+def _settings(keys: dict[str, Any], fields: dict[tuple[str, str], Array]) -> SceneSettings:
+    """An array is checked by its least and greatest values, and the greatest stands for it."""
+    for extreme in (np.min, np.max):
+        given = {name: value for name, value in keys.items() if value is not None}
+        for (block, key), values in fields.items():
+            given[block] = {**given[block], key: float(extreme(values))}
+        parsed = parse_part(TypeAdapter(_Keys), given, Path.cwd(), "brightness")
+    if fixed := [f"{block}.{key}" for block, key in fields if key not in QUANTITIES]:
+        raise FarbeamError(f"{fixed[0]}: this key takes one value, not an array")
+    settings = SceneSettings.resolved(parsed)
+    warn_of_unused_keys(parsed, [settings])
+    return settings
+
+
+def _fill(values_k: Array, settings: SceneSettings, columns: dict[str, Array], fields: list[str]) -> None:
+    # In order of time, each of a field's maps is read once.
+    order = np.lexsort((columns["time"], columns["frequency_ghz"]))
+    span = columns["time"].min(), columns["time"].max()
+    for group in np.split(order, np.flatnonzero(np.diff(columns["frequency_ghz"][order])) + 1):
+        faraday = Faraday(float(columns["frequency_ghz"][group[0]]), UniformIonosphere(0.0))
+        for block in blocks(group.size, _RAYS_PER_BLOCK):
+            own = {name: values[group[block]] for name, values in columns.items()}
+            scene = settings.build(faraday, *span, {key: Constant(own[key][:, None]) for key in fields})
+            seen = scene.at_boresight(_rays(own), faraday.frequency_ghz)
+            values_k[:, group[block]] = [seen[name][:, 0] for name in _NAMES]
+
+
+def _rays(columns: dict[str, Array]) -> Rays:
+    lat_deg, lon_deg = np.clip(columns["lat_deg"], _NEARLY_DEG - 90, 90 - _NEARLY_DEG), columns["lon_deg"]
+    incidence = np.radians(np.clip(columns["incidence_deg"], _NEARLY_DEG, 90 - _NEARLY_DEG))
+    azimuth, (east, north, up) = np.radians(columns["azimuth_deg"]), earth.east_north_up(lat_deg, lon_deg)
+    ray = np.sin(incidence) * (np.cos(azimuth) * north + np.sin(azimuth) * east) - np.cos(incidence) * up
+    origin_km = earth.position_km(lat_deg, lon_deg, 0.0) - _RANGE_KM * ray
+    return Rays(columns["time"], origin_km[..., None], earth.height_km(origin_km), ray[..., None])
