@@ -143,8 +143,25 @@ def test_small_gaps_are_filled_and_counted(tmp_path):
         check_tec_maps([path], at(0), at(2))
         maps = read_tec_maps([path], at(0), at(2))
     assert str(caught[0].message) == str(caught[1].message)
-    # At 60°, the nearest nodes are those to the east and west.
     assert series(maps, [0], lat=60) == pytest.approx([32])
+
+
+@pytest.mark.parametrize(
+    ("lat_deg", "lon_deg", "half_width_deg"), [(10, 40, 0), (-30, 100, 10), (20, 180, 5), (85, -60, 0)]
+)
+def test_a_gap_in_an_even_slope_is_bridged_exactly(tmp_path, lat_deg, lon_deg, half_width_deg):
+    def east_deg(lon):
+        return (lon - lon_deg + 180) % 360 - 180
+
+    def vtec(_, lat, lon):
+        in_gap = (abs(lat - lat_deg) <= half_width_deg) & (abs(east_deg(lon)) <= half_width_deg)
+        return np.where(in_gap, np.nan, 50 + lat / 5 + east_deg(lon) / 10)
+
+    path = write_ionex(tmp_path / "a", DAY, vtec, [0, 2], (85, -85, -5), (-180, 180, 5))
+    with pytest.warns(FarbeamWarning) as caught:
+        maps = read_tec_maps([path], at(0), at(2))
+    assert "interpolated from their neighbours" in str(caught[0].message)
+    assert series(maps, [0], lat_deg, lon_deg) == pytest.approx([50 + lat_deg / 5], abs=1e-4)
 
 
 @both

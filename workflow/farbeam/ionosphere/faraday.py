@@ -21,8 +21,13 @@ MagneticField = Callable[[Array, float, Array, Array], Array]
 
 
 class Ionosphere(Protocol):
+    """One that is made of maps also has the `maps` and `fraction` of a MappedIonosphere."""
+
     def vtec_tecu(self, time: Array, top_km: Array, lat_deg: Array, lon_deg: Array) -> Array:
         """Electron content below `top_km`, which is on (time), at points on (time, point)."""
+
+    def most_tecu(self) -> float:
+        """About the greatest content. It sets the integrators' grids, so it is the same for every chunk."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,9 @@ class UniformIonosphere:
 
     def vtec_tecu(self, time: Array, top_km: Array, lat_deg: Array, lon_deg: Array) -> Array:
         return np.full(lat_deg.shape, float(self.content_tecu))
+
+    def most_tecu(self) -> float:
+        return self.content_tecu
 
 
 def rotation_deg_per_tesla_tecu(frequency_ghz: float) -> float:
@@ -65,10 +73,9 @@ class Faraday:
     @property
     def most_angle_deg(self) -> float:
         """About the largest angle toward nadir, anywhere and at any time."""
-        most_tecu = getattr(
-            self.ionosphere, "most_tecu", lambda: getattr(self.ionosphere, "content_tecu", 130)
-        )()
-        return rotation_deg_per_tesla_tecu(self.frequency_ghz) * _STRONGEST_FIELD_T * most_tecu
+        return (
+            rotation_deg_per_tesla_tecu(self.frequency_ghz) * _STRONGEST_FIELD_T * self.ionosphere.most_tecu()
+        )
 
     def angle_deg(self, rays: Rays) -> Array:
         if self.ionosphere == UniformIonosphere(0.0):

@@ -23,13 +23,15 @@ _HEIGHTS_KM = (
     np.concatenate([np.arange(70, 140, 10), np.arange(140, 500, 20), np.arange(500, 2400, 40)]) * 1.0
 )
 _TECU_PER_KM_M3 = 1e3 / 1e16
+# About the equatorial crests' content at the highest solar activity.
+_MOST_TECU = 130.0
 
 
 class Iri:
     """The maps' times and places are fixed, so a value does not depend on what else is asked for."""
 
-    def __init__(self, f107_on: Callable[[np.datetime64], float]) -> None:
-        self._f107_on = f107_on
+    def __init__(self, f107_on: Callable[[np.datetime64], float], scale: float = 1.0) -> None:
+        self._f107_on, self._scale = f107_on, scale
         self._content = lru_cache(maxsize=16)(self._build_content)
         self._height_count = 0
 
@@ -56,7 +58,10 @@ class Iri:
             for part in blocks(samples.size, 32):
                 own = samples[part]
                 vtec[own] = _GRID.at(np.tensordot(weights[part], corners, 1), lat_deg[own], lon_deg[own])
-        return vtec
+        return self._scale * vtec
+
+    def most_tecu(self) -> float:
+        return self._scale * _MOST_TECU
 
     def _build_content(self, day_number: int, map_index: int) -> Array:
         day = np.datetime64(int(day_number), "D")

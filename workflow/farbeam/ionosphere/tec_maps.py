@@ -9,6 +9,9 @@ from farbeam.errors import FarbeamError
 from farbeam.numerics.arrays import Array, blocks
 from farbeam.numerics.lat_lon_map import LatLonMap
 
+# Longer than the 2 h between older IONEX files' 23:00 and 01:00 maps, and far shorter than a missing day.
+LONGEST_TURN = np.timedelta64(4, "h")
+
 _HOUR = np.timedelta64(1, "h")
 _SUN_DEG_PER_HOUR = 15
 _BLOCK = 32768
@@ -28,10 +31,15 @@ def with_polar_caps(lat_deg: Array, lon_deg: Array, vtec_tecu: Array) -> LatLonM
 
 @dataclass(frozen=True)
 class TecMaps:
-    """Maps at epochs that never decrease. Where an epoch repeats, the second map serves from then on."""
+    """Maps at epochs that never decrease. Where an epoch repeats, the second map serves from then on.
+
+    `dates` are the maps' own times, where one is held until an epoch that is not its own.
+    """
 
     epochs: Array
     maps: Sequence[LatLonMap]
+    follow_sun: bool = True
+    dates: Array | None = None
 
     def vtec_tecu(self, time: Array, lat_deg: Array, lon_deg: Array) -> Array:
         """VTEC on (T, N) at times (T,) and places (T, N), from the two maps around each time.
@@ -61,9 +69,15 @@ class TecMaps:
 
     def turns_and_share(self, time: Array, index: int) -> tuple[Array, Array, Array]:
         """Within one interval: the degrees to add to a longitude in each of its maps, and the later's share."""
-        since_h = (time - self.epochs[index]) / _HOUR
-        step_h = (self.epochs[index + 1] - self.epochs[index]) / _HOUR
-        return _SUN_DEG_PER_HOUR * since_h, _SUN_DEG_PER_HOUR * (since_h - step_h), since_h / step_h
+        dates = self.epochs if self.dates is None else self.dates
+        early_deg, late_deg = (
+            self.follow_sun * _SUN_DEG_PER_HOUR * ((time - date) / _HOUR) for date in dates[index : index + 2]
+        )
+        return (
+            early_deg,
+            late_deg,
+            (time - self.epochs[index]) / (self.epochs[index + 1] - self.epochs[index]),
+        )
 
 
 def time_range(first: np.datetime64, last: np.datetime64) -> str:

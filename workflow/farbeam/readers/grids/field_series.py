@@ -11,6 +11,7 @@ import numpy as np
 
 from farbeam.errors import FarbeamError, warn
 from farbeam.numerics.arrays import Array
+from farbeam.numerics.gap_interpolation import interpolate_gaps
 from farbeam.numerics.map_series import MapSeries
 from farbeam.numerics.map_stack import KM_PER_DEGREE, MapStack
 from farbeam.readers.grids.cf_grid import MAX_CELLS, CfGrid
@@ -23,6 +24,8 @@ from farbeam.readers.netcdf_file import all_open_safely
 from farbeam.readers.text import require_file
 
 MAX_FILES = 20_000
+# Of the gaps in one map. More would take too long to solve for.
+_MOST_INTERPOLATED = 50_000
 
 Opener = Callable[[], AbstractContextManager[GridSource]]
 
@@ -96,6 +99,9 @@ class FieldSeries:
         if quantity in ("ice_fraction", "glacier_fraction") and np.nanmin(values) > 0:
             values[:, ~valid] = 0
             remedy = "The map gives a value only where there is ice, so they are taken to have none"
+        elif quantity == "vtec_tecu" and np.count_nonzero(~valid) <= _MOST_INTERPOLATED:
+            interpolate_gaps(values[0], valid, self.grid.lat_deg, self.grid.lon_deg)
+            remedy = "They are interpolated from their neighbours"
         else:
             self._filler.fill(values, valid, self.grid.lat_deg, self.grid.lon_deg)
             remedy = "They take the nearest valid value"

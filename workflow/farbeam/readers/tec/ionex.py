@@ -9,17 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from farbeam.errors import FarbeamError, warn
-from farbeam.ionosphere.tec_maps import TecMaps, time_range, with_polar_caps
+from farbeam.ionosphere.tec_maps import LONGEST_TURN, TecMaps, time_range, with_polar_caps
 from farbeam.numerics.arrays import Array
 from farbeam.numerics.gap_fill import fill_from_nearest
+from farbeam.numerics.gap_interpolation import interpolate_gaps
 from farbeam.numerics.lat_lon_map import LatLonMap, closes_the_circle
 from farbeam.readers.tec.ionex_file import IonexFile, read_stated_span
 from farbeam.readers.text import file_error
 
 MAX_FILES = 20_000
 
-# Longer than the 2 h between older files' 23:00 and 01:00 maps, and far shorter than a missing day.
-_LONGEST_STEP = np.timedelta64(4, "h")
 # Headers choose the files and maps give the times. In real files the two differ a little.
 _HEADER_TOLERANCE = np.timedelta64(1, "h")
 _WIDEST_CAP_DEG = 10
@@ -53,18 +52,18 @@ def _choose(paths: Sequence[Path], start: np.datetime64, end: np.datetime64) -> 
     if not 0 < len(paths) <= MAX_FILES:
         raise FarbeamError(f"`files` must name 1 to {MAX_FILES:,} IONEX files, not {len(paths):,}")
     spans = {path: read_stated_span(path) for path in paths}
-    margin = _LONGEST_STEP + _HEADER_TOLERANCE
+    margin = LONGEST_TURN + _HEADER_TOLERANCE
     near = [path for path, (first, last) in spans.items() if first - margin <= end and start <= last + margin]
     files = _epochs_in_order(near)
     entries = [_Entry(epoch, path, at) for path, epochs in files for at, epoch in enumerate(epochs)]
     epochs = np.array([entry.epoch for entry in entries], "datetime64[us]")
     steps = np.diff(epochs)
     # A step serves from its first map on. So midnight is the new day's, whatever span is asked for.
-    usable = np.flatnonzero((steps > np.timedelta64(0, "s")) & (steps <= _LONGEST_STEP))
+    usable = np.flatnonzero((steps > np.timedelta64(0, "s")) & (steps <= LONGEST_TURN))
     first, last = np.searchsorted(epochs[usable], [start, end], "right") - 1
     if first >= 0 and end <= epochs[usable[last] + 1]:
         chosen = slice(usable[first], usable[last] + 2)
-        if np.diff(epochs[chosen]).max() <= _LONGEST_STEP:
+        if np.diff(epochs[chosen]).max() <= LONGEST_TURN:
             return entries[chosen]
     covered = [span for path, span in spans.items() if path not in near] + [
         (epoch, epoch) for epoch in epochs
@@ -100,7 +99,7 @@ def _describe(spans: list[_Span], start: np.datetime64) -> str:
     """The unbroken stretches of time, or the few of them around start."""
     joined: list[_Span] = []
     for first, last in sorted(spans):
-        if joined and first - joined[-1][1] <= _LONGEST_STEP:
+        if joined and first - joined[-1][1] <= LONGEST_TURN:
             joined[-1] = (joined[-1][0], max(joined[-1][1], last))
         else:
             joined.append((first, last))
@@ -128,7 +127,7 @@ def _load(entries: list[_Entry]) -> Iterator[LatLonMap]:
         names = f"{next(iter(gaps))}" + (f" and {len(gaps) - 1} more files" if len(gaps) > 1 else "")
         warn(
             f"{names}: {gaps.total():,} of the {nodes:,} TEC values in use are missing (9999), "
-            "and take the nearest value of their map"
+            "and are interpolated from their neighbours"
         )
     if widest_cap_deg:
         share = 1 - np.cos(np.radians(widest_cap_deg))
@@ -173,4 +172,5 @@ def _fill(entry: _Entry, lat_deg: Array, lon_deg: Array, vtec_tecu: Array) -> in
     if reach_deg > _LONGEST_FILL_DEG:
         cause = f"{name} has a gap {reach_deg:.0f}° from any value; at most {_LONGEST_FILL_DEG}° is filled"
         raise file_error(entry.path, cause)
+    interpolate_gaps(vtec_tecu, ~missing, lat_deg, lon_deg)
     return int(missing.sum())

@@ -1,12 +1,19 @@
 """Ionosphere models. A new one is a subclass of IonosphereSettings in its own file, added to this union."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from farbeam.study.ionospheres import ionex, iri, uniform
+from farbeam.study.ionospheres import ionex, iri, tec_map, uniform
+
+
+def _bare_maps(given: Any) -> Any:
+    """From Python, a DataArray stands for `{model: map, vtec_tecu: ...}`."""
+    return {"model": "map", "vtec_tecu": given} if hasattr(given, "coords") else given
+
 
 IonosphereModel = Annotated[
-    uniform.NoIonosphere | uniform.Uniform | iri.IriClimate | ionex.IonexMaps,
+    uniform.NoIonosphere | uniform.Uniform | iri.IriClimate | ionex.IonexMaps | tec_map.TecMap,
     Field(discriminator="model"),
+    BeforeValidator(_bare_maps),
 ]

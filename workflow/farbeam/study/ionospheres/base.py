@@ -4,6 +4,7 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from pydantic import Field
 
 from farbeam.study.base import Settings
 
@@ -16,6 +17,9 @@ class IonosphereSettings(Settings):
     smooth: ClassVar[bool] = True
     # Knows how its content is spread in height, as `faraday: path` needs.
     has_profile: ClassVar[bool] = False
+
+    scale: float = Field(1.0, ge=0, le=10)
+    """Multiplies the electron content, as for an error in it or for another level of activity."""
 
     @abstractmethod
     def build(self, start: np.datetime64, end: np.datetime64) -> "Ionosphere":

@@ -40,7 +40,7 @@ class IriClimate(IonosphereSettings):
     def build(self, start: np.datetime64, end: np.datetime64) -> "Ionosphere":
         from farbeam.ionosphere.iri import Iri
 
-        return Iri(self._flux())
+        return Iri(self._flux(), self.scale)
 
     def check(self, start: np.datetime64, end: np.datetime64) -> None:
         f107_on = self._flux()

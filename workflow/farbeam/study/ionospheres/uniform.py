@@ -32,4 +32,4 @@ class Uniform(IonosphereSettings):
     def build(self, start: np.datetime64, end: np.datetime64) -> "Ionosphere":
         from farbeam.ionosphere.faraday import UniformIonosphere
 
-        return UniformIonosphere(self.vtec_tecu)
+        return UniformIonosphere(self.scale * self.vtec_tecu)

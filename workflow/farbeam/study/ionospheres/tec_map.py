@@ -1,0 +1,50 @@
+"""A user's own maps of electron content."""
+
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from farbeam.study.field_values import FieldFile, FieldValue, GivenArray
+from farbeam.study.fields import field_of, read_series
+from farbeam.study.ionospheres.base import IonosphereSettings
+
+if TYPE_CHECKING:
+    from farbeam.ionosphere.mapped import MappedIonosphere
+
+
+class TecMap(IonosphereSettings):
+    """Maps of vertical content in CF NetCDF files or, from Python, in a DataArray."""
+
+    smooth: ClassVar[bool] = False
+
+    model: Literal["map"]
+    vtec_tecu: Annotated[FieldValue, field_of("vtec_tecu")]
+    """The maps, given as any [field](inputs.md#fields)'s are."""
+    fraction_below: Annotated[float, Field(gt=0, le=1)] | Literal["gnss"] = 1.0
+    """The share of the maps' content that lies below the spacecraft. `gnss` is the default of `ionex`."""
+    follow_sun: bool | None = None
+    """Turn each map with the Sun between its time and the next. By default, if they are 4 h apart or less."""
+
+    @field_validator("vtec_tecu")
+    @classmethod
+    def _maps_only(cls, value: Any) -> Any:
+        if not isinstance(value, FieldFile | GivenArray):
+            raise ValueError(
+                "must be a file or a DataArray. For one number use `uniform`, and for a climate `iri`"
+            )
+        return value
+
+    def build(self, start: np.datetime64, end: np.datetime64) -> "MappedIonosphere":
+        from farbeam.ionosphere.mapped import MappedIonosphere
+        from farbeam.readers.tec.cf_maps import tec_maps_of
+
+        series = read_series(self.vtec_tecu, "vtec_tecu")
+        maps = tec_maps_of(series, np.datetime64(start, "us"), np.datetime64(end, "us"), self.follow_sun)
+        share = None if self.fraction_below == "gnss" else self.fraction_below
+        # The first map is the same whichever times are asked for.
+        return MappedIonosphere(maps, share, self.scale, maps.maps[0].range[1])
+
+    def check(self, start: np.datetime64, end: np.datetime64) -> None:
+        maps = self.build(start, end).maps
+        maps.vtec_tecu(np.array([start, end], "M8[us]"), np.zeros((2, 1)), np.zeros((2, 1)))
