@@ -43,6 +43,8 @@ class Run:
 
     is_dry: bool
     only_touches: bool
+    # Jobs run on this machine, with this Python.
+    is_local: bool
     heeds_code: bool
     slurm_settings: Any
 
@@ -137,6 +139,8 @@ class _BeforePlanning(logging.Handler):
         run = Run(
             is_dry=workflow.dryrun,
             only_touches=workflow.touch,
+            is_local=workflow.executor_plugin.name == "local"
+            and not workflow.deployment_settings.deployment_method,
             heeds_code=RerunTrigger.CODE in workflow.rerun_triggers,
             slurm_settings=workflow.executor_settings if workflow.executor_plugin.name == "slurm" else None,
         )

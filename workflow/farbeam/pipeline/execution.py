@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.pipeline.checksums import Checksums
 from farbeam.pipeline.job import Job
 from farbeam.pipeline.planned_job import PlannedJob
 from farbeam.pipeline.records import Record, described_output, metadata_digest, record_path, stamp
 from farbeam.storage import netcdf
-from farbeam.storage.provenance import sha256
 
 _AGAIN = "run the study again"
 
@@ -63,7 +63,8 @@ def _checked_sources(planned: PlannedJob) -> dict[str, Record]:
 def _unchanged(planned: PlannedJob) -> Iterator[None]:
     """The users' files must be the planned ones from before the job reads them until it has ended."""
     stamps = {path: stamp(Path(path)) for path in planned.files}
-    changed = [path for path, checksum in planned.files.items() if sha256(Path(path)) != checksum]
+    checksums = Checksums(planned.folder)
+    changed = [path for path, checksum in planned.files.items() if checksums.of(Path(path)) != checksum]
     if not changed:
         yield
         changed = [path for path, before in stamps.items() if stamp(Path(path)) != before]

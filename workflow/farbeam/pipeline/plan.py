@@ -1,7 +1,6 @@
 """Each job's settings and digests, found by following the rules. The graph itself is in rules/ alone."""
 
 import re
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -10,13 +9,12 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from farbeam.errors import FarbeamWarning
+from farbeam.pipeline.checksums import Checksums
 from farbeam.pipeline.code_digest import code_digest, digest
 from farbeam.pipeline.links import Link, taken_by
 from farbeam.pipeline.planned_job import PlannedJob
-from farbeam.readers.text import file_error, require_file
 from farbeam.stages.base import NoSuchJob, Stage
 from farbeam.stages.roots import studies_by_root
-from farbeam.storage.provenance import sha256
 from farbeam.study.model import Study
 
 
@@ -41,7 +39,8 @@ class Plan:
         self._settings: dict[tuple[object, ...], Stage] = {}
         self._jobs: dict[tuple[object, ...], PlannedJob] = {}
         self._places: dict[tuple[object, ...], tuple[Iterable[str], dict[str, str]]] = {}
-        self._checksum = cache(_checksum)
+        self.checksums = Checksums(self.root)
+        self._checksum = cache(self.checksums.of)
         self._maker = cache(self._find_maker)
 
     @cached_property
@@ -168,11 +167,3 @@ def _by_label(given: Link | list[str], wildcards: dict[str, str]) -> dict[str, s
         return given.by_label(wildcards)
     paths = [pattern.format(**wildcards) for pattern in given]
     return {Path(path).name: path for path in paths}
-
-
-def _checksum(path: Path) -> str:
-    require_file(path, sys.maxsize)
-    try:
-        return sha256(path)
-    except OSError as error:
-        raise file_error(path, f"cannot be read ({error.strerror})") from None

@@ -1,51 +1,49 @@
-"""A job's process: `python -m farbeam.pipeline.script SCRIPT THREADS LOG`, with the job on standard input."""
+"""A job's process: `python -m farbeam.pipeline.script SCRIPT THREADS LOG`, with the job on standard input.
+
+With one number in place of those three words, it is the process that local jobs are forked from.
+"""
 
 import gc
 import json
-import logging
-import resource
 import sys
-import warnings
-from contextlib import suppress
-from pathlib import Path
+from importlib import import_module
 
-from farbeam.errors import FarbeamError
-from farbeam.pipeline.planned_job import PlannedJob
+from farbeam.pipeline import warm_start
+
+# What many jobs load. A module that only one or two need is better left to them.
+_WARM_MODULES = (
+    "farbeam.pipeline.job_log",
+    "farbeam.pipeline.instrument",
+    "farbeam.integrate.simulate",
+    "farbeam.stages.whole_study",
+    "scipy.interpolate",
+    "scipy.ndimage",
+)
 
 
-def main(script: Path, threads: int, log_path: str) -> None:
-    planned = PlannedJob(**json.load(sys.stdin))
-    if script.stem != planned.stage:
-        sys.exit(f"farbeam: error: {script} is not the script of the settings in stages/{planned.stage}.py")
+def main(words: list[str]) -> None:
     # Imports are most of a short job, and the collector spends a quarter of that time in vain.
     gc.disable()
-    from farbeam.pipeline.execution import execute, load_script
-    from farbeam.pipeline.job import log
+    if len(words) == 1:
+        warm_start.serve(int(words[0]), _load, _run)
+    elif (status := warm_start.handed_over(words)) is not None:
+        sys.exit(status)
+    else:
+        _run(words)
 
-    run = load_script(script)
-    gc.freeze()
-    gc.enable()
 
-    # A full disk must end in the job's own message, not in the logger's traceback.
-    logging.raiseExceptions = False
-    log.setLevel(logging.INFO)
-    with suppress(OSError):
-        handler = logging.FileHandler(log_path, "w", encoding="utf-8")
-        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-        log.addHandler(handler)
-    warnings.showwarning = lambda message, category, *_: log.warning("%s: %s", category.__name__, message)
-    log.info("started")
-    try:
-        execute(planned, run, threads)
-    except (FarbeamError, OSError) as error:
-        log.error("%s", error)
-        sys.exit(f"farbeam: error: {error}")
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    log.info(
-        "finished: %.1f s of processor time, %.0f MB of memory", usage.ru_utime + usage.ru_stime, peak_mb
-    )
+def _load() -> None:
+    for name in _WARM_MODULES:
+        import_module(name)
+    import_module("farbeam.storage.netcdf").warm_up()
+
+
+def _run(words: list[str]) -> None:
+    script, threads, log = words
+    with open(0, "rb", closefd=False) as given:
+        job = json.load(given)
+    import_module("farbeam.pipeline.job_log").run_logged(job, script, int(threads), log)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), int(sys.argv[2]), sys.argv[3])
+    main(sys.argv[1:])

@@ -19,6 +19,7 @@ from farbeam.pipeline.orphans import stop_local_jobs, wait_for_slurm_jobs
 from farbeam.pipeline.plan import Plan
 from farbeam.pipeline.recovery import NEW_CODE, accept_as_current, remove_outdated, stale_files
 from farbeam.pipeline.resources import runtime_min
+from farbeam.pipeline.warm_start import serving
 from farbeam.stages.base import Stage
 from farbeam.study.check import check_study
 from farbeam.study.load import load_study, parse_study
@@ -41,7 +42,7 @@ def open_study(workflow: Any, config: dict[str, Any]) -> "StudyRules":
         rules = StudyRules(snakemake.study_to_plan or _checked_study(snakemake, config), snakemake)
     except FarbeamError as error:
         adapter.refuse(error)
-    snakemake.attach(rules.plan, config, partial(_prepare, rules.plan))
+    snakemake.attach(rules.plan, config, partial(_prepare, rules))
     return rules
 
 
@@ -81,16 +82,26 @@ class StudyRules:
 
     def script(self, name: str) -> str:
         """The command for one of workflow/scripts. Unlike `script:`, it does not import Snakemake again."""
+        fixed = (
+            shlex.join([*self.python(), str(self.plan.scripts / name)]).replace("{", "{{").replace("}", "}}")
+        )
+        # Standard input has no limit on length.
+        return f"printf %s {{params.job:q}} | {fixed} {{threads}} {{log:q}}"
+
+    def python(self) -> list[str]:
+        """How a job's process is started."""
         # A job's threads share out its samples. Those of BLAS would change the order of sums.
         words = ["env", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"]
         if _is_checkout(self._home):
             # A checkout runs its own code, whichever farbeam is installed.
             words.append(f"PYTHONPATH={self._home / 'workflow'}")
-        python = "python" if self._uses_conda else sys.executable
-        words += [python, "-P", "-m", "farbeam.pipeline.script", str(self.plan.scripts / name)]
-        fixed = shlex.join(words).replace("{", "{{").replace("}", "}}")
-        # Standard input has no limit on length.
-        return f"printf %s {{params.job:q}} | {fixed} {{threads}} {{log:q}}"
+        return [
+            *words,
+            "python" if self._uses_conda else sys.executable,
+            "-P",
+            "-m",
+            "farbeam.pipeline.script",
+        ]
 
 
 def _checked_study(snakemake: adapter.Workflow, config: dict[str, Any]) -> Study:
@@ -110,14 +121,19 @@ def _checked_study(snakemake: adapter.Workflow, config: dict[str, Any]) -> Study
     return study
 
 
-def _prepare(plan: Plan, run: adapter.Run, held: ExitStack) -> list[str]:
+def _prepare(rules: StudyRules, run: adapter.Run, held: ExitStack) -> list[str]:
     """Before Snakemake plans: take the study's lock, and name the files that must be made again."""
+    plan = rules.plan
     if not run.is_dry:
         held.enter_context(locked(Path(plan.root)))
         if run.slurm_settings:
             wait_for_slurm_jobs(plan.root, run.slurm_settings)
         stop_local_jobs(plan.root)
+        if run.is_local:
+            held.enter_context(serving(rules.python()))
     plan.jobs()
+    if not run.is_dry:
+        plan.checksums.keep()
     if run.only_touches and not run.is_dry:
         accept_as_current(plan)
         return []

@@ -20,6 +20,13 @@ _TIME_ENCODING = {"units": "microseconds since 2000-01-01", "calendar": "standar
 _VALUES_PER_BLOCK = 60_000
 
 
+def warm_up() -> None:
+    """Do now what a process's first file would spend a tenth of a second on."""
+    versions()
+    xr.backends.list_engines()
+    xr.Dataset(coords={"time": [np.datetime64("2000-01-01")]})
+
+
 def origin(title: str, writer: str) -> dict[str, Any]:
     """The global attributes that say what a dataset is, and which software made it."""
     return {

@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from farbeam.version import __version__
 _LIBRARIES = ("numpy", "scipy", "xarray", "netCDF4", "PyIRI", "ppigrf", "sgp4", "basemap-data", "matplotlib")
 
 
+@cache
 def versions() -> dict[str, str]:
     libraries = {name: metadata.version(name) for name in _LIBRARIES}
     return {"farbeam": __version__, "Python": platform.python_version(), **libraries}
