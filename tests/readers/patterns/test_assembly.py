@@ -1,18 +1,21 @@
 """The keys of a file pattern, and the messages that ask for them. Expected fields are analytic."""
 
+import re
 import subprocess
 import sys
 
+import netCDF4
 import numpy as np
-import pattern_writers as w
 import pytest
 from pydantic import ValidationError
 from scipy.spatial.transform import Rotation
+from scipy.special import j0, j1
 
 from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.readers.patterns.inspection import inspect_pattern
 from farbeam.study.pattern_file import FilePattern
 from farbeam.study.reference import key_descriptions
+from helpers import pattern_writers as w
 from helpers.pattern_checks import misfit
 
 # About 38° wide, so that a coarse and quick grid resolves them.
@@ -224,3 +227,60 @@ def test_inspection_reports_what_a_study_would_refuse(tmp_path):
     found = inspect_pattern(w.saved(tmp_path, w.csv(H, V, theta=THETA)))
     assert (found.format_name, list(found.merits), found.assumptions) == ("CSV table", ["v", "h"], ())
     assert "swapped" in found.findings[0]
+
+
+def exchanged(port):
+    """The other polarisation with the same co- and cross-polar values, as a converter copies a port."""
+    return lambda theta_deg, phi_deg: port(theta_deg, phi_deg)[::-1]
+
+
+@pytest.mark.parametrize("copy", [H, exchanged(H)], ids=["x and y copied", "co and cross copied"])
+def test_a_copied_port_is_derived_afresh(build, copy):
+    with pytest.warns(FarbeamWarning, match="one port is a copy of the other"):
+        found = build(path=w.csv(copy, H, theta=THETA))
+    np.testing.assert_allclose(found.g, build(h=w.csv(H, theta=THETA), second_port="same_beam").g, atol=1e-8)
+
+
+def test_a_copied_port_can_be_kept(build):
+    found = build(path=w.csv(exchanged(H), H, theta=THETA), accept_copied_port=True)
+    assert misfit(found, exchanged(H), H) < 1e-3
+
+
+def test_ports_that_only_share_their_beam_are_no_copy(build):
+    ports = w.antenna(taper=6, mismatch=0), w.antenna((0, 1), taper=6, mismatch=0)
+    assert misfit(build(path=w.csv(*ports, theta=THETA)), *ports) < 1e-3
+    assert misfit(build(path=w.csv(*pair(), theta=THETA)), *pair()) < 1e-3
+
+
+def test_cimr_rgbs_converter_copies_a_port_and_exchanges_u_and_v(tmp_path, build):
+    def swapped(theta_deg, phi_deg):
+        return H(theta_deg, 90 - phi_deg)
+
+    path = w.write_hdf5(tmp_path / "converted.h5", exchanged(swapped), swapped, THETA)
+    with netCDF4.Dataset(path, "a") as file:
+        file.createVariable("Version", "f4")
+    with pytest.warns(FarbeamWarning) as caught:
+        found = FilePattern(model="file", path=path).build(1.413)
+    assert all(
+        any(words in str(each.message) for each in caught) for words in ("a copy", "exchanges u and v")
+    )
+    np.testing.assert_allclose(found.g, build(h=w.csv(H, theta=THETA), second_port="same_beam").g, atol=1e-8)
+
+
+def test_a_single_cut_is_not_told_to_declare_a_symmetry(build):
+    with pytest.raises(FarbeamError, match="only the cut at phi 0°, which no symmetry can complete"):
+        build(v=cut(V, theta=np.arange(-180.0, 181, 10), phi=[0.0]), second_port="rotated")
+
+
+def test_the_power_beyond_a_high_gain_beams_edge(build):
+    def airy(theta_deg, phi_deg):
+        """A uniform aperture 60 wavelengths across, in directivity."""
+        x = 60 * np.pi * np.sin(np.radians(theta_deg)) + 1e-9 + 0 * phi_deg
+        return np.stack([60 * np.pi * 2 * j1(x) / x, 0 * x]).astype(complex)
+
+    with pytest.warns(FarbeamWarning, match="covers only") as caught:
+        build(v=cut(airy, theta=np.linspace(0, 2.6, 27)), second_port="rotated", accept_partial_coverage=True)
+    # Rayleigh's encircled energy.
+    x = 60 * np.pi * np.sin(np.radians(2.6))
+    stated = float(re.search(r"about ([\d.]+)%", str(caught[0].message))[1])
+    assert stated == pytest.approx(100 * (j0(x) ** 2 + j1(x) ** 2), abs=1)

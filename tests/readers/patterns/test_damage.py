@@ -6,7 +6,6 @@ import tracemalloc
 
 import netCDF4
 import numpy as np
-import pattern_writers as w
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +13,7 @@ from hypothesis import strategies as st
 from farbeam.errors import FarbeamError
 from farbeam.readers.patterns.inspection import inspect_pattern
 from farbeam.readers.patterns.registry import read_fields
+from helpers import pattern_writers as w
 from helpers.pattern_checks import read_ports
 
 V, H = w.antenna(taper=1), w.antenna((0, 1), taper=1)
@@ -112,7 +112,7 @@ def test_a_bad_number_is_reported_with_its_line(tmp_path, kind, word):
 @pytest.mark.parametrize(
     ("kind", "old", "new", "cause"),
     [
-        ("cut", "1 1 2\n", "1 1 3\n", "line 2: .*near field"),
+        ("cut", "1 1 2\n", "1 1 4\n", "line 2: NCOMP is 4"),
         ("cut", "1 1 2\n", "9 1 2\n", "line 2: .*no phase"),
         ("cut", " 7 45.0", " 6 45.0", "line 11: .*differ"),
         ("grd", "1 1 2 7", "1 1 2 3", "line 5: .*not a grid of far-field directions"),

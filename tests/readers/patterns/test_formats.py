@@ -4,7 +4,6 @@ import gzip
 import re
 
 import numpy as np
-import pattern_writers as w
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,6 +12,7 @@ from farbeam.antenna.pattern import Pattern
 from farbeam.errors import FarbeamError
 from farbeam.readers.patterns.formats.grasp_cut import write_cut
 from farbeam.readers.patterns.registry import read_fields
+from helpers import pattern_writers as w
 from helpers.pattern_checks import as_written, misfit, read_ports
 
 V, H = w.antenna(), w.antenna((0, 1), taper=10)

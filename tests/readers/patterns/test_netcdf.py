@@ -3,13 +3,13 @@
 import gzip
 
 import numpy as np
-import pattern_writers as w
 import pytest
 
 from farbeam.antenna.pattern import Pattern
 from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.study.pattern_file import FilePattern
 from farbeam.version import FORMAT_VERSION
+from helpers import pattern_writers as w
 
 THETA = np.concatenate([np.arange(0, 12, 1.0), np.arange(12, 30, 3.0), np.arange(30, 121, 15.0)])
 PHI = np.arange(0.0, 360, 15)

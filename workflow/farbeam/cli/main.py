@@ -76,4 +76,5 @@ def _parser() -> argparse.ArgumentParser:
     which.add_argument("--set-index", type=int, metavar="N", help="show this set, counted from 0")
     pattern.add_argument("--symmetry", choices=["none", "xz", "yz", "quadrant", "revolution"])
     pattern.add_argument("--circular-basis", choices=["theta_phi", "ludwig3"])
+    pattern.add_argument("--co-polar", choices=["x", "y"], help="the axis of a column that is named co-polar")
     return parser

@@ -6,7 +6,7 @@ from pathlib import Path
 from farbeam.errors import FarbeamError
 from farbeam.figures.pattern import save_pattern_figure
 from farbeam.readers.patterns.inspection import Inspection, inspect_pattern
-from farbeam.readers.patterns.options import CircularBasis, Symmetry
+from farbeam.readers.patterns.options import CircularBasis, CoPolar, Symmetry
 
 # Each row's field, the factor to its unit, and its format.
 _ROWS = {
@@ -27,11 +27,12 @@ def main(
     set_index: int | None,
     symmetry: Symmetry | None,
     circular_basis: CircularBasis | None,
+    co_polar: CoPolar | None = None,
 ) -> int:
     output = output or Path(f"{path.name}.png")
     if set_index is not None and set_index < 0:
         raise FarbeamError("--set-index counts from 0")
-    found = inspect_pattern(path, frequency_ghz, set_index, symmetry, circular_basis)
+    found = inspect_pattern(path, frequency_ghz, set_index, symmetry, circular_basis, co_polar)
     print(f"{path}: {_description(found)}", *_table(found), *found.assumptions, sep="\n", flush=True)
     for finding in found.findings:
         print(f"farbeam: warning: {finding}", file=sys.stderr)

@@ -31,7 +31,13 @@ class FilePattern(Settings):
     """Fills the cuts that the file leaves out: by a mirror in its xz or yz plane, or in both (`quadrant`).
     `revolution` rebuilds a round horn's pattern from its principal cuts."""
     circular_basis: Literal["theta_phi", "ludwig3"] | None = None
-    """The basis under the left and right components of a CST text export, which does not state it."""
+    """The basis under the left and right components of a CST or HFSS export, which does not state it."""
+    co_polar: Literal["x", "y"] | None = None
+    """The axis of the co-polar component, in a file that names its columns co and cross. By default it is
+    y for an `h` file and x for any other, with a warning. With two files, it is that of `v`."""
+    swap_uv: bool | None = None
+    """Exchange the directions u and v, and leave the components as they are. By default this is done only
+    for a file from CIMR-RGB's converter with a copied port."""
     recentre: bool = False
     """Tilt the pattern so that the peak of the two ports' summed power becomes the boresight."""
     rotate_deg: float = Field(0.0, ge=-360, le=360)
@@ -41,6 +47,8 @@ class FilePattern(Settings):
     second_port: Literal["rotated", "same_beam"] | None = None
     """Derive the missing port. `rotated` turns the whole port by 90°, as in a symmetric horn; `same_beam`
     turns only its polarisation, as in a reflector with a balanced feed."""
+    accept_copied_port: bool = False
+    """Keep both ports as written, even where one is a copy of the other."""
     accept_partial_coverage: bool = False
     """Only warn when the file stops short of the whole sphere while the level at its edge is still high."""
     accept_coarse_grid: bool = False

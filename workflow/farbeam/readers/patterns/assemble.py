@@ -8,20 +8,24 @@ import numpy as np
 
 from farbeam.antenna.merit import frame_about, peak_direction_deg
 from farbeam.antenna.pattern import Pattern
-from farbeam.antenna.transforms import recentred, rotated, with_second_port
+from farbeam.antenna.stokes import wrapped_deg
+from farbeam.antenna.transforms import recentred, rotated, turn_components, with_second_port
 from farbeam.errors import FarbeamError, warn
 from farbeam.numerics.arrays import Array, angles_deg, direction
 from farbeam.readers.patterns import checks
-from farbeam.readers.patterns.components import ellipse_deg
+from farbeam.readers.patterns.components import ellipse_deg, with_co_polar
+from farbeam.readers.patterns.copied_port import is_copy
 from farbeam.readers.patterns.field import Field
 from farbeam.readers.patterns.half_planes import distinct
-from farbeam.readers.patterns.options import Options
+from farbeam.readers.patterns.options import CoPolar, Options
 from farbeam.readers.patterns.planar import strongest_ray
 from farbeam.readers.patterns.registry import read_fields
 from farbeam.readers.patterns.regrid import FilePorts, regrid
 from farbeam.readers.patterns.sets import choose_set
 from farbeam.readers.patterns.thinning import thinned
 from farbeam.readers.text import file_error
+
+_BOTH_PORTS = "holds both ports; name it under `path`, with no `second_port`"
 
 
 def assemble(paths: dict[str, Path], options: Options, instrument_ghz: float | None) -> Pattern:
@@ -34,15 +38,17 @@ def assemble(paths: dict[str, Path], options: Options, instrument_ghz: float | N
         _report(checks.check_sampling(ports, options.accept_coarse_grid))
     label = _label(files)
     pattern = _joined(files, options)
+    known = next(iter(paths))
+    if sum(ports.count for ports in files) == 2:
+        pattern, known, options = _without_copy(label, pattern, list(paths), options, files[0].verbatim)
     if options.recentre:
         pattern = _on_peak(label, pattern)
     edge_deg = min(ports.pattern.theta_deg[-1] for ports in files)
     shortest = _label([ports for ports in files if ports.pattern.theta_deg[-1] == edge_deg])
-    _report(checks.check_coverage(shortest, pattern, options.accept_partial_coverage, files[0].verbatim))
+    _report(checks.check_coverage(shortest, pattern, files, options.accept_partial_coverage))
     _report(checks.check_pointing(label, pattern))
     pattern = rotated(pattern, options.rotate_deg)
     if options.second_port:
-        known = next(iter(paths))
         if known == "path":
             known = "v" if abs(ellipse_deg(pattern.g[:2, 0, 0])[0]) <= 45.001 else "h"
             if known == "h":
@@ -60,14 +66,52 @@ def _read(key: str, path: Path, options: Options, instrument_ghz: float | None) 
     if key == "h" and options.h_set_index is not None:
         options = replace(options, set_index=options.h_set_index)
     field = fields[choose_set(path, fields, options, instrument_ghz)]
-    if len(field.values) == 2 and (key != "path" or options.second_port):
-        raise file_error(path, "holds both ports; name it under `path`, with no `second_port`")
+    if len(field.values) == 2 and key != "path" and not options.second_port:
+        raise file_error(path, _BOTH_PORTS)
     if len(field.values) == 1 and key == "path" and not options.second_port:
         cause = (
             "holds one port; name two files under `v` and `h`, or set `second_port` to rotated or same_beam"
         )
         raise file_error(path, cause)
-    return thinned(field)
+    return with_co_polar(path, thinned(field), _co_polar(key, options), bool(options.co_polar))
+
+
+def _co_polar(key: str, options: Options) -> CoPolar:
+    if key != "h":
+        return options.co_polar or "x"
+    if options.second_port:
+        return options.co_polar or "y"
+    # H lies across V, unless it was computed in a frame of its own.
+    across = abs(np.cos(np.radians(options.rotate_h_deg))) > 0.7
+    return "y" if across == (options.co_polar != "y") else "x"
+
+
+def _without_copy(
+    label: str, pattern: Pattern, keys: list[str], options: Options, verbatim: bool
+) -> tuple[Pattern, str, Options]:
+    """Two ports as they are. If one is a copy: the other alone, its key, and how to derive a second."""
+    ports = pattern.g.reshape(2, 2, *pattern.g.shape[1:])
+    alike = abs(wrapped_deg(ellipse_deg(ports[0, :, 0, 0])[0] - ellipse_deg(ports[1, :, 0, 0])[0])) < 45
+    # Two files with one polarisation are a slip, which has its own message.
+    if options.accept_copied_port or (alike and len(keys) == 2) or not is_copy(ports):
+        if options.second_port:
+            raise FarbeamError(f"{label}: {_BOTH_PORTS}")
+        return pattern, keys[0], options
+    if verbatim and not (alike or options.second_port):
+        warn(
+            f"{label}: the V port is a copy of the H port, cross-polar lobes and all, and is used as "
+            "written; set `second_port` to derive V from H, or `accept_copied_port: true`"
+        )
+        return pattern, keys[0], options
+    known = "v" if (abs(ellipse_deg(ports[0, :, 0, 0])[0]) <= 45 if alike else keys == ["v"]) else "h"
+    rule = options.second_port or "same_beam"
+    warn(
+        f"{label}: one port is a copy of the other, so only the {known.upper()} port is taken, and the "
+        f"other is derived by `second_port: {rule}`; set `accept_copied_port: true` to keep both"
+    )
+    port = pattern.g[:2] if known == "v" else pattern.g[2:]
+    lone = replace(pattern, g=np.concatenate([port, turn_components(port, 90.0)]))
+    return lone, known, replace(options, second_port=rule)
 
 
 def _regridded(fields: list[tuple[Path, Field]], options: Options) -> list[FilePorts]:

@@ -1,6 +1,6 @@
 """What can be wrong with a pattern that was read correctly. Each finding names the key that mends it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,19 +44,31 @@ def check_sampling(ports: FilePorts, accepted: bool) -> Iterator[Finding]:
         )
 
 
-def check_coverage(label: str, pattern: Pattern, accepted: bool, verbatim: bool) -> Iterator[Finding]:
-    """The power that is missing is judged by supposing that the level at the edge goes on."""
+def check_coverage(
+    label: str, pattern: Pattern, files: Sequence[FilePorts], accepted: bool
+) -> Iterator[Finding]:
+    """The missing power is judged by the level at the edge, and by what the files' own gains add up to."""
     theta_deg, edge_deg = pattern.theta_deg, pattern.theta_deg[-1]
     if edge_deg == 180:
         return
     rim = np.abs(pattern.g[:, theta_deg >= edge_deg - min(0.1 * edge_deg, 5.0)]) ** 2
-    beyond = rim.mean(axis=(1, 2)).reshape(2, 2).sum(axis=1) * (1 + np.cos(np.radians(edge_deg))) / 2
-    share = (beyond / (beyond + pattern.port_powers())).max()
-    if share > 0.001 or (edge_deg < 90 and not verbatim):
+    level = (rim.mean(axis=(1, 2)).reshape(2, 2).sum(axis=1) / pattern.port_powers()).max()
+    beyond_rad = np.geomspace(np.radians(edge_deg), np.pi, 200)
+    # An aperture's side lobes fall as θ⁻³. No pattern is likely to rise again, so a level one is the most.
+    falling, level_on = (
+        level * np.trapezoid((beyond_rad[0] / beyond_rad) ** power * np.sin(beyond_rad), beyond_rad) / 2
+        for power in (3, 0)
+    )
+    share, reason = falling / (1 + falling), "if the side lobes fall as an aperture's do"
+    held = min(ports.written_powers.min() for ports in files)
+    if share / 3 < 1 - held < min(level_on / (1 + level_on), 0.5):
+        share, reason = 1 - held, f"since the file's own gains add up to {held:.1%}"
+    if share > 0.001 or (edge_deg < 90 and not files[0].verbatim):
         fatal = share > 0.01 and not accepted
+        amount = f"about {100 * share:.2g}%" if share > 1e-4 else "under 0.01%"
         yield Finding(
             f"{label}: the pattern covers only {edge_deg:.4g}° from the boresight and is taken as zero "
-            f"beyond, where the level at its edge would put {share:.2%} of the power; export the whole "
+            f"beyond, where {amount} of the power lies, {reason}; export the whole "
             f"sphere{', or set `accept_partial_coverage: true`' if fatal else ''}",
             fatal,
         )

@@ -8,7 +8,7 @@ import numpy as np
 from farbeam.antenna.transforms import turn_components
 from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import Field
-from farbeam.readers.patterns.options import CircularBasis
+from farbeam.readers.patterns.options import CircularBasis, CoPolar
 from farbeam.readers.text import file_error
 
 
@@ -37,14 +37,41 @@ def ellipse_deg(pair: Array) -> tuple[float, float]:
 
 def likely_circular_basis(field: Field) -> CircularBasis | None:
     """The basis on which the field is the same all round the boresight, if only one of them is."""
-    ring = np.nan_to_num(field.values[0, :, np.where(field.rows == 0, np.inf, np.abs(field.rows)).argmin()])
-    as_ludwig3 = linear_of_circular(*ring)
-    ludwig3, theta_phi = (
-        v.var(axis=1).sum() for v in (as_ludwig3, turn_components(as_ludwig3, field.columns))
-    )
+    return _likely_basis(linear_of_circular(*_first_ring(field)), field.columns)
+
+
+def _first_ring(field: Field) -> Array:
+    return np.nan_to_num(field.values[0, :, np.where(field.rows == 0, np.inf, np.abs(field.rows)).argmin()])
+
+
+def _likely_basis(ring: Array, phi_deg: Array) -> CircularBasis | None:
+    ludwig3, theta_phi = (each.var(axis=1).sum() for each in (ring, turn_components(ring, phi_deg)))
     if 10 * ludwig3 < theta_phi:
         return "ludwig3"
     return "theta_phi" if 10 * theta_phi < ludwig3 else None
+
+
+def with_co_polar(path: Path, field: Field, axis: CoPolar, declared: bool) -> Field:
+    """Co- and cross-polar components as x and y. `axis` is the first port's; a second port has the other."""
+    if field.basis != "co_cross":
+        return field
+    ring = _first_ring(field)
+    if "theta_phi" in (_likely_basis(ring, field.columns), _likely_basis(ring[::-1], field.columns)):
+        cause = "its co- and cross-polar components turn with phi, so they are not Ludwig-3"
+        raise file_error(path, f"{cause}; export those, or the theta and phi components")
+    ports = []
+    for port, along_y in zip(field.values, (axis == "y", axis == "x"), strict=False):
+        co, cross = np.nan_to_num(np.abs(port)).max(axis=(1, 2))
+        # In GRASP's names co is always x, so a port along y has its beam under cross.
+        ports.append(port[::-1] if along_y and co >= cross else port)
+    assumed = (
+        f"does not say which way its co-polar component points, so it is taken along {axis}, with cross "
+        f"along +{'xy'[axis == 'x']}; set `co_polar` to say which"
+    )
+    caveats = [field.caveat, None if declared or len(ports) > 1 else assumed]
+    return replace(
+        field, values=np.stack(ports), basis="ludwig3", caveat="; and ".join(filter(None, caveats))
+    )
 
 
 def with_linear_basis(path: Path, field: Field, declared: CircularBasis | None) -> Field:

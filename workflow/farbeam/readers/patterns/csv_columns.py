@@ -1,116 +1,132 @@
-"""What the columns of a pattern table mean, from their names."""
+"""Which columns of a pattern table give the angles and the field."""
 
-import re
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from farbeam.antenna.pattern import TERMS
-from farbeam.numerics.arrays import Array
-from farbeam.readers.patterns.field import Basis, amplitude_of_db, from_polar
+from farbeam.readers.patterns.column_names import Name
+from farbeam.readers.patterns.field import Basis
 from farbeam.readers.patterns.lines import Lines
 
 _PAIRS: dict[Basis, tuple[str, str]] = {
     "ludwig3": ("ex", "ey"),
     "theta_phi": ("etheta", "ephi"),
     "circular_ludwig3": ("rhc", "lhc"),
+    "co_cross": ("co", "cx"),
 }
-_FORMS = (("re", "im"), ("db", "phase"), ("mag", "phase"))
-_SYNONYMS = {
-    **{"real": "re", "imag": "im", "imaginary": "im", "dbi": "db", "ang": "phase", "arg": "phase"},
-    **{"abs": "mag", "amp": "mag", "amplitude": "mag", "magnitude": "mag", "freq": "frequency"},
-    **{"rhcp": "rhc", "lhcp": "lhc", "erhc": "rhc", "elhc": "lhc", "retheta": "etheta", "rephi": "ephi"},
-    **{"radian": "rad", "radians": "rad", **{f"g{term}": term for term in TERMS}},
-}
-# Factors to degrees, gigahertz and volts.
-_UNITS = {"rad": 180 / np.pi, "hz": 1e-9, "khz": 1e-6, "mhz": 1e-3, "ghz": 1.0, "mv": 1e-3, "uv": 1e-6}
-_FILLERS = {"deg", "degree", "degrees", "g", "in", "port"}
+_THIRD = {"ludwig3": "ez", "theta_phi": "er"}
+# In order of preference. A bare name is a magnitude if it has a phase beside it, and else a complex number.
+_FORMS = (
+    ("re", "im"),
+    ("db", "phase"),
+    ("mag", "phase"),
+    ("gain db", "phase"),
+    ("gain", "phase"),
+    ("", "phase"),
+)
 _ADVICE = (
-    "name the columns theta, phi and, for each of ex and ey (or etheta and ephi, rhc and lhc, or vv, vh, hv "
-    "and hh), either _re and _im or _db and _phase"
+    "name the columns theta, phi and, for each of ex and ey (or etheta and ephi, rhc and lhc, co and cx, or "
+    "vv, vh, hv and hh), either _re and _im or _db and _phase"
 )
 
 
-def _words(name: str) -> list[str]:
-    name = re.sub(r"([a-z])(Re|Im|Real|Imag|Db|Phase|Mag|Deg|Rad|Ghz|Mhz)", r"\1 \2", name)
-    name = name.lower().replace("θ", "theta").replace("φ", "phi").replace("[v]", "")
-    name = re.sub(r"(?<![a-z])e[-_ ](x|y|theta|phi)(?![a-z])", r"e\1", name)
-    return [_SYNONYMS.get(word, word) for word in re.findall(r"[a-z0-9]+", name)]
+@dataclass(frozen=True)
+class Term:
+    """One complex component, in two columns. Of a column of complex numbers, `second` is `~first`."""
 
-
-def column_key(name: str) -> tuple[str, ...]:
-    """The words of a name that say what it holds, free of order, case, punctuation and units."""
-    words = set(_words(name)) - _FILLERS - set(_UNITS)
-    return tuple(sorted(words - {"mag"} if "db" in words else words))
+    form: str
+    first: int
+    second: int
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`used` lists theta, phi, two columns for each term, and then the frequency if there is one."""
+    """Each of theta, phi and the frequency is in a column, or else fixed for these terms."""
 
-    used: list[int]
-    factors: Array
-    forms: list[str]
+    axes: dict[str, int]
+    fixed: dict[str, float]
+    terms: list[Term]
+    third: Term | None
+    """The z or radial component of a lone port."""
     basis: Basis
 
     @property
-    def in_db(self) -> list[int]:
-        return [self.used[2 + 2 * term] for term, form in enumerate(self.forms) if form == "db"]
+    def all_terms(self) -> list[Term]:
+        return [*self.terms, *([self.third] if self.third else [])]
 
-    def convert(self, table: Array) -> tuple[Array, Array, Array, Array]:
-        """Theta, phi, the frequency in GHz (0 if not stated), and the values on (term, row)."""
-        table *= self.factors
-        values = np.empty((len(self.forms), len(table)), complex)
-        for term, form in enumerate(self.forms):
-            first, second = table[:, 2 + 2 * term], table[:, 3 + 2 * term]
-            if form == "re":
-                values[term] = first + 1j * second
-            else:
-                values[term] = from_polar(amplitude_of_db(first) if form == "db" else first, second)
-        return table[:, 0].copy(), table[:, 1].copy(), table[:, -1] * (len(self.used) % 2), values
+    @property
+    def used(self) -> list[int]:
+        return [
+            *self.axes.values(),
+            *(index for term in self.all_terms for index in (term.first, term.second)),
+        ]
 
 
-def match_columns(lines: Lines, names: list[str]) -> Columns:
-    """The first complete set of components. Other columns are ignored."""
-    keys = [column_key(name) for name in names]
+def match_columns(lines: Lines, names: list[Name]) -> list[Columns]:
+    """One match, or one for each cut where HFSS has put the cuts side by side. Other columns are ignored."""
+    names = _without_volts(names)
+    groups: dict[tuple[tuple[str, float], ...], dict[int, Name]] = {}
+    for index, name in enumerate(names):
+        groups.setdefault(name.fixed, {})[index] = name
+    shared = groups.pop((), {})
+    return [_match(lines, shared | own, dict(fixed)) for fixed, own in (groups or {(): {}}).items()]
 
-    def find(*words: str) -> int | None:
-        key = tuple(sorted(" ".join(words).split()))
-        if keys.count(key) > 1:
-            raise lines.error(f"more than one column is named {names[keys.index(key)]!r}")
-        return keys.index(key) if key in keys else None
 
-    def parts(term: str) -> tuple[str, int, int] | None:
+def _without_volts(names: list[Name]) -> list[Name]:
+    """A lone V is a port only in a table that also has an H."""
+    has_ports = any("h" in name.words for name in names)
+    return [
+        name if has_ports and not name.words & {"h", *TERMS} else replace(name, words=name.words - {"v"})
+        for name in names
+    ]
+
+
+def _match(lines: Lines, names: dict[int, Name], fixed: dict[str, float]) -> Columns:
+    by_words: dict[frozenset[str], list[int]] = {}
+    for index, name in names.items():
+        by_words.setdefault(name.words, []).append(index)
+
+    def find(words: str) -> int | None:
+        found = by_words.get(frozenset(words.split()), [])
+        # Gain and directivity differ only in scale.
+        if len(found) > 1 and "gain" not in words:
+            raise lines.error(f"more than one column is named {names[found[0]].text!r}")
+        return found[0] if found else None
+
+    def parts(term: str) -> Term | None:
         for form, partner in _FORMS:
-            first, second = find(term, form), find(term, partner)
-            if first is not None and second is not None:
-                return form, first, second
-        return None
+            if (first := find(f"{term} {form}")) is not None and (
+                second := find(f"{term} {partner}")
+            ) is not None:
+                return Term(form or "mag", first, second)
+        return None if (whole := find(term)) is None else Term("re", whole, ~whole)
 
+    def mentioned(term: str) -> bool:
+        return any(frozenset(f"{term} {part}".split()) in by_words for form in _FORMS for part in form)
+
+    # The layout with the most columns present is the one meant, so half a port is not dropped silently.
+    basis, terms = max(
+        _layouts(), key=lambda each: (sum(map(mentioned, each[1])), all(map(parts, each[1])), -len(each[1]))
+    )
+    if lacking := [term.replace(" ", "_") for term in terms if not parts(term)]:
+        raise lines.error(f"the columns do not give both amplitude and phase of {lacking[0]}; {_ADVICE}")
+    found = [entry for entry in map(parts, terms) if entry]
+    axes = {axis: index for axis in ("theta", "phi", "frequency") if (index := find(axis)) is not None}
+    if "frequency" in axes and not (name := names[axes["frequency"]]).unit:
+        raise lines.error(f"the column {name.text!r} has no unit; name it frequency_ghz, _mhz or _hz")
+    if not {"theta", "phi"} <= {*axes, *fixed}:
+        raise lines.error(f"theta or phi is missing, or has a unit other than deg or rad; {_ADVICE}")
+    third = parts(_THIRD[basis]) if basis in _THIRD and len(terms) == 2 else None
+    if names[found[0].second if found[0].second >= 0 else found[0].first].is_hfss:
+        basis = "circular" if basis == "circular_ludwig3" else basis
+        if "(rex)" in names[found[0].first].text.lower() and not third:
+            raise lines.error("rEX and rEY are Cartesian; export rEZ with them, or rEL3X and rEL3Y")
+    return Columns(axes, fixed, found, third, basis)
+
+
+def _layouts() -> list[tuple[Basis, list[str]]]:
     layouts: list[tuple[Basis, list[str]]] = [("ludwig3", list(TERMS))]
     for ports in (["v", "h"], [""], ["v"], ["h"]):
         layouts += [
             (basis, [f"{p} {c}".strip() for p in ports for c in pair]) for basis, pair in _PAIRS.items()
         ]
-    layouts += [("ludwig3", list(TERMS[:2])), ("ludwig3", list(TERMS[2:]))]
-    # The layout with the most columns present is the one meant, so half a port is not dropped silently.
-    basis, terms = max(
-        layouts, key=lambda layout: (sum(_mentions(keys, term) for term in layout[1]), -len(layout[1]))
-    )
-    found = [entry for entry in map(parts, terms) if entry]
-    if len(found) < len(terms):
-        lacking = next(term for term in terms if not parts(term)).replace(" ", "_")
-        raise lines.error(f"the columns do not give both amplitude and phase of {lacking}; {_ADVICE}")
-    frequency = find("frequency")
-    if frequency is not None and not any(word.endswith("hz") for word in _words(names[frequency])):
-        raise lines.error(f"the column {names[frequency]!r} has no unit; name it frequency_ghz, _mhz or _hz")
-    wanted = [find("theta"), find("phi"), *(index for entry in found for index in entry[1:]), frequency]
-    if None in wanted[:2]:
-        raise lines.error(f"theta or phi is missing, or has a unit other than deg or rad; {_ADVICE}")
-    used = [index for index in wanted if index is not None]
-    factors = [np.prod([_UNITS.get(word, 1.0) for word in set(_words(names[index]))]) for index in used]
-    return Columns(used, np.array(factors), [entry[0] for entry in found], basis)
-
-
-def _mentions(keys: list[tuple[str, ...]], term: str) -> bool:
-    return any(tuple(sorted([*term.split(), part])) in keys for form in _FORMS for part in form)
+    return [*layouts, ("ludwig3", list(TERMS[:2])), ("ludwig3", list(TERMS[2:]))]

@@ -7,10 +7,9 @@ _BASES: dict[int, Basis] = {1: "theta_phi", 2: "circular_ludwig3", 3: "ludwig3"}
 
 
 def grasp_basis(lines: Lines, icomp: int, ncomp: int) -> Basis:
-    """The basis of a far field with two complex components. Anything else is refused."""
-    if ncomp != 2:
-        cause = "three components mean a near field" if ncomp == 3 else "a far field has two components"
-        raise lines.error(f"NCOMP is {ncomp}, and {cause}; export the far field")
+    """The basis of a far field with two complex components, and perhaps a radial one."""
+    if ncomp not in (2, 3):
+        raise lines.error(f"NCOMP is {ncomp}, but a field has two or three components")
     if icomp not in _BASES:
         cause = "holds no phase" if 4 <= icomp <= 9 else "is not a polarisation basis that farbeam reads"
         raise lines.error(

@@ -7,13 +7,14 @@ import numpy as np
 
 from farbeam.antenna.merit import PortMerit, peak_direction_deg, port_merits
 from farbeam.antenna.pattern import Pattern
-from farbeam.antenna.transforms import rotated, with_second_port
+from farbeam.antenna.transforms import rotated, turn_components, with_second_port
 from farbeam.errors import FarbeamError
 from farbeam.numerics.arrays import angles_deg
 from farbeam.readers.patterns import checks
 from farbeam.readers.patterns.components import circular_of_linear, ellipse_deg, likely_circular_basis
+from farbeam.readers.patterns.copied_port import is_copy
 from farbeam.readers.patterns.field import Field
-from farbeam.readers.patterns.options import CircularBasis, Options, Symmetry
+from farbeam.readers.patterns.options import CircularBasis, CoPolar, Options, Symmetry
 from farbeam.readers.patterns.planar import strongest_ray
 from farbeam.readers.patterns.registry import read_fields
 from farbeam.readers.patterns.regrid import MAX_DEPARTURE, FilePorts, regrid
@@ -42,6 +43,7 @@ def inspect_pattern(
     set_index: int | None = None,
     symmetry: Symmetry | None = None,
     circular_basis: CircularBasis | None = None,
+    co_polar: CoPolar | None = None,
 ) -> Inspection:
     format_name, fields = read_fields(path)
     assumptions: list[str] = []
@@ -53,7 +55,7 @@ def inspect_pattern(
     if field.basis == "circular" and circular_basis is None:
         circular_basis = likely_circular_basis(field) or "theta_phi"
         assumptions.append(f"Left and right are taken to be on `circular_basis: {circular_basis}`.")
-    options = Options(symmetry=symmetry or "none", circular_basis=circular_basis)
+    options = Options(symmetry=symmetry or "none", circular_basis=circular_basis, co_polar=co_polar)
     try:
         ports = regrid(path, field, options)
     except FarbeamError:
@@ -64,22 +66,27 @@ def inspect_pattern(
     pattern, names = ports.pattern.calibrated(), "vh"
     findings = [
         *checks.check_sampling(ports, accepted=False),
-        *checks.check_coverage(str(path), pattern, accepted=False, verbatim=ports.verbatim),
+        *checks.check_coverage(str(path), pattern, [ports], accepted=False),
         *checks.check_pointing(str(path), pattern),
     ]
-    if ports.count == 1:
+    copied = ports.count == 2 and is_copy(pattern.g.reshape(2, 2, -1))
+    if copied:
+        findings.append(
+            checks.Finding(f"{path}: one port is a copy of the other, so only one is shown", False)
+        )
+        pattern = replace(pattern, g=np.concatenate([pattern.g[2:], turn_components(pattern.g[2:], 90.0)]))
+    if ports.count == 1 or copied:
         pattern, names = _placed(pattern, assumptions)
     else:
         findings += checks.check_polarisation((str(path), str(path)), pattern)
     merits = port_merits(pattern)
-    powers = zip(names, ports.pattern.port_powers().tolist(), ports.gain_factors.tolist(), strict=False)
     return Inspection(
         format_name=format_name,
         frequencies_ghz=tuple(field.frequency_ghz for field in fields),
         set_index=index,
         pattern=pattern,
         merits={name: merits[name] for name in names},
-        power_over_4pi={name: power * factor for name, power, factor in powers},
+        power_over_4pi=dict(zip(names, ports.written_powers.tolist(), strict=False)),
         assumptions=tuple(assumptions),
         findings=(*ports.caveats, *(finding.message for finding in findings)),
     )

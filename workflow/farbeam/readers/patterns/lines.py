@@ -10,6 +10,8 @@ from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import MAX_VALUE, require_size
 from farbeam.readers.text import file_error
 
+# A spreadsheet saves an empty row as its separators.
+EMPTY = " \t\f\v\x1a,;"
 _CHUNK_CHARS = 2**20
 _MAX_LINE_CHARS = 2**16
 # Fortran may write D for E, and drops the letter from a three-digit exponent.
@@ -29,9 +31,22 @@ def number(word: str) -> float | None:
     return value if abs(value) < MAX_VALUE and "_" not in word else None
 
 
-def numbers(line: str) -> list[float] | None:
-    """The values of a line that holds only numbers."""
-    values = [number(word.rstrip(",")) for word in line.split()]
+def numbers(line: str, count: int | None = None) -> list[float] | None:
+    """The values of a line that holds only numbers, parted by blanks, semicolons or commas.
+
+    A lone comma between digits is a decimal mark, unless parting there gives the `count` that is expected.
+    """
+    # Between quoted cells a comma can only be a separator.
+    line = re.sub(r'" *, *"', ";", line).replace('"', "").strip().rstrip(",; \t")
+    if ";" in line:
+        words = line.split(";")
+    else:
+        words = [word.rstrip(",") for word in line.split() if word != ","]
+        commas_part = "." in line or ",-" in line or any(word.count(",") > 1 for word in words)
+        only_commas = "," in line and all(len(cell.split()) == 1 for cell in line.split(","))
+        if only_commas and (commas_part or (len(words) != count and line.count(",") + 1 == count)):
+            words = line.split(",")
+    values = [number(word.strip()) for word in words]
     return None if None in values else [value for value in values if value is not None]
 
 
@@ -79,7 +94,7 @@ class Lines:
 
     def values(self, count: int, what: str) -> list[float]:
         line = self.take(what)
-        values = numbers(line)
+        values = numbers(line, count)
         if values is None or len(values) != count:
             raise self.error(f"expected {what}, but found {excerpt(line)}")
         return values
@@ -136,20 +151,19 @@ class Lines:
         if max(map(len, lines)) > _MAX_LINE_CHARS:
             line = first + lines.index(max(lines, key=len))
             raise file_error(self.path, f"is longer than the limit of {_MAX_LINE_CHARS} characters", line)
-        self._chunk_numbers = [
-            at for at, line in enumerate(lines, first) if line.strip(" \t\f\v\x1a").strip()
-        ]
+        self._chunk_numbers = [at for at, line in enumerate(lines, first) if line.strip(EMPTY).strip()]
         self._chunk = [lines[at - first] for at in self._chunk_numbers]
         self._offset, self._next = end + 1, 0
         self._lines_split += len(lines)
 
     def _parse(self, lines: list[str], line_numbers: list[int], columns: int) -> Array:
-        table = quick_table(lines, columns)
+        delimiter = next((mark for mark in ";," if lines[0].count(mark) == columns - 1 > 0), None)
+        table = quick_table(lines, columns, delimiter)
         if table is not None:
             return table
         rows = []
         for line, at in zip(lines, line_numbers, strict=True):
-            row = numbers(line)
+            row = numbers(line, columns)
             if row is None or len(row) != columns:
                 last = at == self.line and self.peek() is None
                 cause = f"expected a row of {columns} finite numbers, but found {excerpt(line)}"

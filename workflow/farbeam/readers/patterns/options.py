@@ -6,6 +6,7 @@ from typing import Literal
 from farbeam.antenna.transforms import SecondPort
 
 Symmetry = Literal["none", "xz", "yz", "quadrant", "revolution"]
+CoPolar = Literal["x", "y"]
 CircularBasis = Literal["theta_phi", "ludwig3"]
 
 
@@ -16,9 +17,12 @@ class Options:
     h_set_index: int | None = None
     symmetry: Symmetry = "none"
     circular_basis: CircularBasis | None = None
+    co_polar: CoPolar | None = None
+    swap_uv: bool | None = None
     recentre: bool = False
     rotate_deg: float = 0.0
     rotate_h_deg: float = 0.0
     second_port: SecondPort | None = None
+    accept_copied_port: bool = False
     accept_partial_coverage: bool = False
     accept_coarse_grid: bool = False

@@ -8,11 +8,12 @@ from scipy.interpolate import CubicSpline
 
 from farbeam.antenna.pattern import Pattern
 from farbeam.antenna.transforms import turn_components
+from farbeam.errors import FarbeamError
 from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns import planar
-from farbeam.readers.patterns.components import with_linear_basis
+from farbeam.readers.patterns.components import with_co_polar, with_linear_basis
 from farbeam.readers.patterns.field import Field
-from farbeam.readers.patterns.half_planes import HalfPlanes, distinct, gaps_deg, half_planes
+from farbeam.readers.patterns.half_planes import HalfPlanes, distinct, gaps_deg, half_planes, sorted_planes
 from farbeam.readers.patterns.options import Options
 from farbeam.readers.patterns.symmetry import completed
 from farbeam.readers.patterns.thinning import MAX_KEPT_DIRECTIONS, thinned
@@ -39,6 +40,11 @@ class FilePorts:
     verbatim: bool
     caveats: tuple[str, ...]
 
+    @property
+    def written_powers(self) -> Array:
+        """Each port's gain as the file states it, integrated: 1 for a whole pattern in directivity."""
+        return self.pattern.port_powers()[: self.count] * self.gain_factors
+
 
 def regrid(path: Path, field: Field, options: Options, axis_deg: tuple[float, float] = (0, 0)) -> FilePorts:
     """`axis_deg` is the theta and phi about which a grid that is not in theta and phi is resampled."""
@@ -53,6 +59,7 @@ def regrid(path: Path, field: Field, options: Options, axis_deg: tuple[float, fl
     scales = 2.0 ** np.round(np.log2(peaks))
     field = replace(field, values=field.values / scales[:, None, None, None])
     field = with_linear_basis(path, field, options.circular_basis)
+    field = with_co_polar(path, field, options.co_polar or "x", bool(options.co_polar))
     caveats = [field.caveat] if field.caveat else []
     is_planar = field.grid != "theta_phi"
     if is_planar and options.symmetry != "none":
@@ -60,6 +67,14 @@ def regrid(path: Path, field: Field, options: Options, axis_deg: tuple[float, fl
     planes = planar.planar_half_planes(path, field, axis_deg) if is_planar else half_planes(path, field)
     if (_peaks(path, planes.values) < 1e-6 * peaks / scales).any():
         raise file_error(path, "the field is zero wherever the grid is complete in phi")
+    if field.swapped_uv if options.swap_uv is None else options.swap_uv:
+        planes = sorted_planes(planes.theta_deg, 90 - planes.phi_deg, planes.values)
+        if options.swap_uv is None:
+            caveats.append(
+                "CIMR-RGB's converter, which wrote this file, exchanges u and v, so they are changed back; "
+                "set `swap_uv` to true to confirm that, or to false"
+            )
+    _require_enough_cuts(path, field, planes)
     planes, departure = completed(path, planes, options.symmetry)
     if departure > MAX_DEPARTURE:
         caveats.append(
@@ -102,16 +117,39 @@ def _widest_gap(planes: HalfPlanes) -> str:
     return f"the gap from {start_deg:g}° to {start_deg + gaps.max():g}°"
 
 
+def _require_enough_cuts(path: Path, field: Field, planes: HalfPlanes) -> None:
+    """Only a cut well away from both principal planes holds enough for a symmetry to complete."""
+    if (
+        field.grid != "theta_phi"
+        or np.abs(np.sin(np.radians(planes.phi_deg - planes.phi_deg[0]))).max() > 1e-4
+    ):
+        return
+    try:
+        completed(path, planes, "revolution")
+    except FarbeamError:
+        raise file_error(
+            path,
+            f"holds only the cut at phi {planes.phi_deg[0] % 180:g}°, which no symmetry can complete; unless "
+            "the file is truncated, export cuts all round, or for a round horn those at 0° and 90°",
+        ) from None
+
+
 def _require_full_circle(path: Path, field: Field, planes: HalfPlanes, options: Options) -> None:
     """A gap wider than any between the file's own cuts is a part of the circle that it does not cover."""
     steps_deg = np.diff(field.columns[distinct(field.columns)])
-    if gaps_deg(planes.phi_deg).max() <= min(1.5 * steps_deg.max(initial=0.0), 120):
+    widest_deg = min(1.5 * steps_deg.max(initial=0.0), 120)
+    if gaps_deg(planes.phi_deg).max() <= widest_deg:
         return
-    mend = (
-        "declare the antenna's `symmetry` (xz, yz, quadrant or revolution)"
-        if options.symmetry == "none"
-        else f"`symmetry: {options.symmetry}` does not fill it, so declare a higher one"
-    )
+    filling = [
+        name
+        for name in ("xz", "yz", "quadrant")
+        if gaps_deg(completed(path, planes, name)[0].phi_deg).max() <= widest_deg
+        and options.symmetry == "none"
+    ]
+    choices = ", ".join([*filling, "revolution"])
+    mend = f"declare the antenna's `symmetry` if it has one that fills the gap ({choices})"
+    if options.symmetry != "none":
+        mend = f"`symmetry: {options.symmetry}` does not fill it, so declare a higher one"
     cause = f"phi does not go round the circle, leaving {_widest_gap(planes)}"
     raise file_error(path, f"{cause}; unless the file is truncated, {mend} or export every cut")
 

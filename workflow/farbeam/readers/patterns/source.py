@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from farbeam.readers.netcdf_file import open_netcdf
-from farbeam.readers.patterns.lines import Lines
+from farbeam.readers.patterns.lines import EMPTY, Lines
 from farbeam.readers.text import read_start, read_text, require_file
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -26,7 +26,7 @@ class Source:
     @cached_property
     def head(self) -> list[str]:
         """The first lines that are not blank, stripped and in lower case, to tell the format by."""
-        return [line.strip() for line in self.text[: 2**16].lower().split("\n") if line.strip()]
+        return [line.strip() for line in self.text[: 2**16].lower().split("\n") if line.strip(EMPTY).strip()]
 
     def lines(self) -> Lines:
         return Lines(self.path, self.text)

@@ -6,18 +6,21 @@ import numpy as np
 
 from farbeam.numerics.arrays import Array
 from farbeam.readers.patterns.field import GAIN_PER_VOLT2, Basis, Field, amplitude_of_db, from_polar
-from farbeam.readers.patterns.lines import Lines
+from farbeam.readers.patterns.lines import EMPTY, Lines
 from farbeam.readers.patterns.rows import grid_of_rows
 from farbeam.readers.patterns.source import Source
 
 NAME = "CST text"
 
 _COLUMN = re.compile(r"([^\[\]]+)\[([^\[\]]*)\]")
+_PHASE = re.compile(r"phase\((?:theta|horiz|right|copol) *\) *\[")
 _PAIRS: dict[Basis, tuple[str, str]] = {
     "theta_phi": ("theta", "phi"),
     "ludwig3": ("horiz", "verti"),
     "circular": ("right", "left"),
+    "co_cross": ("copol", "cross"),
 }
+_VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "kv": 1e3}
 
 
 def recognises(source: Source) -> bool:
@@ -28,17 +31,18 @@ def read(source: Source) -> list[Field]:
     lines = source.lines()
     while not _is_header(header := lines.take("the column names").lower()):
         pass
-    columns = _COLUMN.findall("".join(header.split()))
+    columns = _COLUMN.findall(re.sub(r'[\s,;"#]', "", header))
     names, units = [name for name, _ in columns], [unit for _, unit in columns]
     if sorted(names[:2]) != ["phi", "theta"]:
         raise lines.error("the first two columns must be Theta and Phi; export with spherical angles")
     if "abs(h)" in names:
         raise lines.error("the file holds the magnetic field; export the E-field, gain or directivity")
     basis, pair = _components(lines, names)
-    if set((lines.peek() or "").strip()) == {"-"}:
+    if set((lines.peek() or "").strip(EMPTY + '"')) == {"-"}:
         lines.take("the rule")
     table, at = lines.table(None, len(names))
     lines.finish()
+    table[:, [unit.startswith("rad") for unit in units]] *= 180 / np.pi
     values = []
     for component in pair:
         level, phase = names.index(f"abs({component})"), names.index(f"phase({component})")
@@ -50,7 +54,7 @@ def read(source: Source) -> list[Field]:
 
 
 def _is_header(line: str) -> bool:
-    return "abs(" in line and "ax.ratio" in line and "[" in line
+    return "abs(" in line and "[" in line and ("ax.ratio" in line or bool(_PHASE.search(line)))
 
 
 def _components(lines: Lines, names: list[str]) -> tuple[Basis, tuple[str, str]]:
@@ -58,8 +62,8 @@ def _components(lines: Lines, names: list[str]) -> tuple[Basis, tuple[str, str]]
         if all(f"{part}({component})" in names for component in pair for part in ("abs", "phase")):
             return basis, pair
     raise lines.error(
-        "the columns must hold Abs and Phase of Theta and Phi, of Horizontal and Vertical (Ludwig 3), or of "
-        "Left and Right; other components depend on settings that the file does not record"
+        "the columns must hold Abs and Phase of Theta and Phi, of Horizontal and Vertical (Ludwig 3), of "
+        "Copol and Cross, or of Left and Right; others depend on settings that the file does not record"
     )
 
 
@@ -69,8 +73,8 @@ def _amplitude(lines: Lines, level: Array, unit: str, line_numbers: Array) -> Ar
     if (level < 0).any():
         lines.line = int(line_numbers[(level < 0).argmax()])
         raise lines.error("a magnitude is negative, but its column is not in dB")
-    if unit in ("v", "v/m"):
-        return level
-    if unit == "" or unit.startswith(("w/m", "va/m")):
+    if volts := _VOLTS.get(unit.removesuffix("/m")):
+        return level * volts
+    if unit in ("", "-", "1") or unit.startswith(("w/m", "va/m")):
         return np.sqrt(level)
     raise lines.error(f"the magnitudes' unit [{unit}] is unknown; export dB, V, V/m or a linear gain")

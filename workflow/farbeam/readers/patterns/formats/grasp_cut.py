@@ -8,7 +8,7 @@ import numpy as np
 from farbeam.antenna.merit import PORT_TERMS
 from farbeam.antenna.pattern import Pattern
 from farbeam.numerics.arrays import Array
-from farbeam.readers.patterns.field import Basis, Field, complex_pairs
+from farbeam.readers.patterns.field import Basis, Field, complex_pairs, require_far_field
 from farbeam.readers.patterns.grasp_codes import grasp_basis
 from farbeam.readers.patterns.lines import Lines, excerpt, numbers
 from farbeam.readers.patterns.source import Source
@@ -27,12 +27,13 @@ class _Layout:
     count: int
     basis: Basis
     polar: bool
+    components: int
 
 
 def recognises(source: Source) -> bool:
     """A header among the first lines, with no table of numbers around it that only looks like one."""
     for line, after in zip(source.head[:_MAX_TEXT_LINES], [*source.head[1:], ""], strict=False):
-        if _header(line) and len(after.split()) != 7:
+        if _header(line) and len(numbers(after) or []) != 7:
             return True
     return False
 
@@ -40,13 +41,15 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> list[Field]:
     lines = source.lines()
     sets: list[tuple[_Layout, dict[float, Array]]] = []
+    first_lines = []
     for _ in range(_MAX_CUTS):
         layout, constant_deg = _read_header(lines)
         if not sets or constant_deg in sets[-1][1]:
             sets.append((layout, {}))
+            first_lines.append(lines.line)
         elif layout != sets[-1][0]:
             raise lines.error("this cut's angles or components differ from those of the cuts before it")
-        sets[-1][1][constant_deg] = complex_pairs(lines.table(layout.count, 4)[0])
+        sets[-1][1][constant_deg] = complex_pairs(lines.table(layout.count, 2 * layout.components)[0])
         if lines.peek() is None:
             break
     else:
@@ -55,6 +58,8 @@ def read(source: Source) -> list[Field]:
     first, last = len(sets[0][1]), len(sets[-1][1])
     if last < first:
         raise lines.error(f"the last set has {last} cuts and the first has {first}; the file is truncated")
+    for (_, cuts), line in zip(sets, first_lines, strict=True):
+        require_far_field(source.path, np.abs(list(cuts.values())).max(axis=(0, 2)), line)
     return [_field(*entry) for entry in sets]
 
 
@@ -76,7 +81,7 @@ def write_cut(path: Path, pattern: Pattern, port: str, theta_step_deg: float | N
 
 
 def _header(line: str | None) -> list[float] | None:
-    values = numbers(line or "")
+    values = numbers(line or "", 7)
     if values and len(values) == 7 and all(value.is_integer() for value in values[4:]):
         return values
     return None
@@ -92,8 +97,10 @@ def _read_header(lines: Lines) -> tuple[_Layout, float]:
             basis = grasp_basis(lines, int(icomp), int(ncomp))
             if icut not in (1, 2):
                 raise lines.error(f"ICUT is {icut:g}, but a spherical cut is polar (1) or conical (2)")
-            return _Layout(start_deg, step_deg, lines.claim(count), basis, icut == 1), constant_deg
-        if len(numbers(line) or []) == 4:
+            return _Layout(
+                start_deg, step_deg, lines.claim(count), basis, icut == 1, int(ncomp)
+            ), constant_deg
+        if len(numbers(line) or []) in (4, 6):
             break
     raise lines.error(f"expected {_HEADER}, but found {excerpt(line)}")
 
@@ -102,5 +109,5 @@ def _field(layout: _Layout, cuts: dict[float, Array]) -> Field:
     along_deg = layout.start_deg + layout.step_deg * np.arange(layout.count)
     constants_deg = np.array(list(cuts))
     if layout.polar:
-        return Field(along_deg, constants_deg, np.stack(list(cuts.values()), axis=2)[None], layout.basis)
-    return Field(constants_deg, along_deg, np.stack(list(cuts.values()), axis=1)[None], layout.basis)
+        return Field(along_deg, constants_deg, np.stack(list(cuts.values()), axis=2)[None, :2], layout.basis)
+    return Field(constants_deg, along_deg, np.stack(list(cuts.values()), axis=1)[None, :2], layout.basis)

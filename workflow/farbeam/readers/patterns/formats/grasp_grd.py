@@ -6,7 +6,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 from farbeam.numerics.arrays import Array
-from farbeam.readers.patterns.field import Field, Grid, complex_pairs
+from farbeam.readers.patterns.field import Field, Grid, complex_pairs, require_far_field
 from farbeam.readers.patterns.grasp_codes import grasp_basis
 from farbeam.readers.patterns.lines import Lines, number
 from farbeam.readers.patterns.source import Source
@@ -52,7 +52,7 @@ def read(source: Source) -> list[Field]:
     centres = [lines.integers(2, "a set's centre IX IY") for _ in range(count)]
     caveat = _UNVERIFIED if igrid in (4, 6) else None
     fields = [
-        Field(*_read_set(lines, centre), basis, _GRIDS[igrid], frequency_ghz, caveat=caveat)
+        Field(*_read_set(lines, centre, ncomp), basis, _GRIDS[igrid], frequency_ghz, caveat=caveat)
         for centre, frequency_ghz in zip(centres, _frequencies_ghz("\n".join(text), count), strict=True)
     ]
     lines.finish()
@@ -74,23 +74,26 @@ def _frequencies_ghz(header: str, count: int) -> list[float | None]:
     return found if len(found) == count else [None] * count
 
 
-def _read_set(lines: Lines, centre: list[int]) -> tuple[Array, Array, Array]:
+def _read_set(lines: Lines, centre: list[int], ncomp: int) -> tuple[Array, Array, Array]:
     x_start, y_start, x_end, y_end = lines.values(4, "a set's limits XS YS XE YE")
     nx, ny, klimit = lines.integers(3, "a set's size NX NY KLIMIT")
-    directions = lines.claim(nx, ny)
+    directions, line = lines.claim(nx, ny), lines.line
     if klimit == 0:
-        values = complex_pairs(lines.table(directions, 4)[0]).reshape(2, ny, nx)
+        values = complex_pairs(lines.table(directions, 2 * ncomp)[0]).reshape(ncomp, ny, nx)
     elif klimit == 1:
-        values = np.full((2, ny, nx), np.nan, complex)
+        values = np.full((ncomp, ny, nx), np.nan, complex)
         for row in range(ny):
             first, count = lines.integers(2, "a row's limits IS IN")
             if count < 0 or (count and not 1 <= first <= nx - count + 1):
                 raise lines.error(f"{count} points from column {first} do not fit a row of {nx}")
             if count:
-                values[:, row, first - 1 : first - 1 + count] = complex_pairs(lines.table(count, 4)[0])
+                values[:, row, first - 1 : first - 1 + count] = complex_pairs(
+                    lines.table(count, 2 * ncomp)[0]
+                )
     else:
         raise lines.error(f"KLIMIT is {klimit}, but must be 0 or 1")
-    return _axis(y_start, y_end, ny, centre[1]), _axis(x_start, x_end, nx, centre[0]), values[None]
+    require_far_field(lines.path, np.nan_to_num(np.abs(values)).max(axis=(1, 2)), line)
+    return _axis(y_start, y_end, ny, centre[1]), _axis(x_start, x_end, nx, centre[0]), values[None, :2]
 
 
 def _axis(start: float, end: float, count: int, centre_steps: int) -> Array:

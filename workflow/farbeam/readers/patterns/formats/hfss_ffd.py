@@ -1,16 +1,20 @@
 """HFSS far-field data (.ffd): one port, with or without frequencies."""
 
+import re
+
 import numpy as np
 
 from farbeam.readers.patterns.field import GAIN_PER_VOLT2, Field, complex_pairs
-from farbeam.readers.patterns.lines import Lines, excerpt, number, numbers
+from farbeam.readers.patterns.lines import EMPTY, Lines, excerpt, number, numbers
 from farbeam.readers.patterns.source import Source
 
 NAME = "HFSS .ffd"
 
+_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+
 
 def recognises(source: Source) -> bool:
-    return [len(numbers(line) or []) for line in source.head[:2]] == [3, 3]
+    return [len(numbers(line, 3) or []) for line in source.head[:2]] == [3, 3]
 
 
 def read(source: Source) -> list[Field]:
@@ -38,8 +42,7 @@ def _comes(lines: Lines, label: str) -> bool:
 
 def _labelled(lines: Lines, label: str) -> float:
     line = lines.take(f"the line '{label.title()} ...'")
-    word, *rest = line.lower().split()
-    value = number(rest[0]) if word == label and len(rest) == 1 else None
-    if value is None:
+    found = re.fullmatch(rf"{label}[\s,;:=]+([^\s;]+?) ?([kmg]?hz)?", line.lower().strip(EMPTY))
+    if not found or (value := number(found[1])) is None:
         raise lines.error(f"expected '{label.title()}' and a number, but found {excerpt(line)}")
-    return value
+    return value * _HERTZ[found[2] or "hz"]

@@ -38,7 +38,15 @@ def read(source: Source) -> list[Field]:
                 raise file_error(source.path, cause)
             values = finite_values(source.path, variable)
             part[:] = values.T if variable.shape == part.T.shape else values
-    return [Field(theta_deg, phi_deg, g.reshape(2, 2, *g.shape[1:]), "ludwig3", caveat=_UNTESTED)]
+    swapped = _from_converter(source.dataset) and np.array_equal(g[0], g[3]) and np.array_equal(g[1], g[2])
+    ports = g.reshape(2, 2, *g.shape[1:])
+    return [Field(theta_deg, phi_deg, ports, "ludwig3", caveat=_UNTESTED, swapped_uv=swapped)]
+
+
+def _from_converter(dataset: Any) -> bool:
+    """CIMR-RGB's converter of GRASP grids adds a version, and keeps the grid that it came from."""
+    grids = {name for group in dataset.groups.values() for name in group.variables}
+    return "Version" in (*dataset.variables, *dataset.ncattrs()) or {"u", "v"} <= grids or {"x", "y"} <= grids
 
 
 def _variable(source: Source, group: str, name: str) -> Any:
