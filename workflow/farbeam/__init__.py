@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.file_locks import do_without_locks_if_need_be
 from farbeam.version import __version__
 
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ __all__ = [
     "pattern_merit",
     "read_pattern",
 ]
+
+do_without_locks_if_need_be()
 
 
 def __getattr__(name: str) -> Any:

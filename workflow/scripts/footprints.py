@@ -19,4 +19,6 @@ def run(job: Job[FootprintsStage]) -> None:
         threads=job.threads,
         angles=netcdf.read(job.path("angles")),
     )
+    if settings.single_precision:
+        dataset = netcdf.in_single_precision(dataset)
     job.write(dataset, "Antenna temperatures of one chunk", may_have_gaps=not dataset["on_earth"].all())

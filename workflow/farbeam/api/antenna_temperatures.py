@@ -60,16 +60,15 @@ def _simulated(study: Study, scenario: str) -> xr.Dataset:
     for chunk in chunks(study, scenario):
         stage = FootprintsStage.of(study, scenario, chunk)
         track = flight.track(stage.chunk.timeline, stage.chunk.indices)
-        parts.append(
-            simulate(
-                track,
-                channels,
-                stage.scene_along(track),
-                integrator=stage.integrator,
-                terms=stage.scene.terms,
-                threads=_cores(),
-            )
+        part = simulate(
+            track,
+            channels,
+            stage.scene_along(track),
+            integrator=stage.integrator,
+            terms=stage.scene.terms,
+            threads=_cores(),
         )
+        parts.append(netcdf.in_single_precision(part) if stage.single_precision else part)
     dataset = xr.concat(parts, "time", data_vars="minimal", coords="minimal", compat="override", join="exact")
     dataset = described(dataset.assign_coords(time=dataset["time"].values.astype("datetime64[ns]")))
     return dataset.assign_attrs(_attributes(study, scenario))

@@ -10,6 +10,7 @@ from typing import Any
 
 from farbeam.cli.job_stderr import collected
 from farbeam.cli.progress import Progress
+from farbeam.pipeline.adapter import LOGGER
 
 _ERROR = "farbeam: error: "
 _KEPT_LINES = 2000
@@ -27,6 +28,8 @@ class Watch(logging.Handler):
         self.stderr: deque[str] = deque(maxlen=_KEPT_LINES)
         self._failures: list[dict[str, Any]] = []
         self._errors: list[str] = []
+        self._remarks: list[str] = []
+        self._has_jobs = False
 
     def emit(self, record: logging.LogRecord) -> None:
         event, fields = str(getattr(record, "event", "")), vars(record)
@@ -38,6 +41,7 @@ class Watch(logging.Handler):
 
     def _follow(self, event: str, fields: dict[str, Any], text: str) -> None:
         if event == "run_info":
+            self._has_jobs = True
             self.progress.plan(fields["stats"]["total"])
         elif event == "job_info":
             self.progress.start(fields["jobid"], fields["rule_name"])
@@ -54,13 +58,16 @@ class Watch(logging.Handler):
             )
         elif fields["levelno"] >= logging.ERROR:
             self._errors.append(text)
-        elif fields["levelno"] >= logging.WARNING or text.startswith(
-            ("Nothing to be done", "Creating conda")
-        ):
+        elif fields["levelno"] >= logging.WARNING:
             self.progress.say(text)
-        elif not self.started and not text.startswith("Assuming unrestricted"):
-            # Options that run no job, such as --report, answer through the log.
-            self.progress.say(text)
+        elif not self.started:
+            self._remarks.append(text)
+
+    def conclude(self) -> None:
+        """After a success. Options that run no job, such as --report, answer through the log."""
+        if self._compact and not self._has_jobs:
+            for text in ["Nothing to be done: every file is up to date."] if self.started else self._remarks:
+                self.progress.say(text)
 
     def explanation(self) -> list[str]:
         """Why the run failed: each cause in a line, and where to read more."""
@@ -83,13 +90,12 @@ class Watch(logging.Handler):
 
     def _unforeseen_cause(self) -> str:
         if not self._failures:
-            text = self._errors[0]
-            return text.splitlines()[-1] if text.startswith("Traceback") else " ".join(text.split())[:400]
+            text = " ".join(self._errors[0].split())
+            return text if len(text) < 400 else f"{text[:200]} … {text[-200:]}"
         failure = self._failures[0]
-        last_words = self.stderr[-1] if self.stderr else failure["rule_msg"] or "it gave no reason"
-        if any("exit status 137" in text or "SIGKILL" in text for text in self._errors):
-            last_words = "it was killed, perhaps for lack of memory"
-        return f"the {failure['rule_name']} job failed: {last_words.splitlines()[0][:200]}"
+        # A job that can still speak gives its own cause. A cluster may know why it could not.
+        cause = failure.get("rule_msg") or "it was killed, perhaps for lack of memory, or could not start"
+        return f"the {failure['rule_name']} job failed: {cause.splitlines()[0][:200]}"
 
 
 @contextmanager
@@ -107,10 +113,8 @@ def watched(root: Path, folder: Path, compact: bool) -> Iterator[Watch]:
             stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, interrupt))
         if compact:
             stack.enter_context(collected(watch.stderr))
-        # Snakemake clears the handlers of its own logger, but not those of that logger's parent.
-        parent = logging.getLogger("snakemake")
-        parent.addHandler(watch)
-        stack.callback(parent.removeHandler, watch)
+        LOGGER.addHandler(watch)
+        stack.callback(LOGGER.removeHandler, watch)
         stack.callback(watch.progress.clear)
         yield watch
 

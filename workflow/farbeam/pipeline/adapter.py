@@ -1,7 +1,8 @@
 """The one module that knows Snakemake's Python side, for what a Snakefile has no words for.
 
 That is: the study file behind `config`, the rules as they were read, a moment before the jobs are planned,
-and forcing a job. pyproject.toml allows only the releases of Snakemake with which this was tested.
+forcing a job, and running its command line in this process. pyproject.toml allows only the releases of
+Snakemake with which this was tested.
 """
 
 import atexit
@@ -9,12 +10,13 @@ import io
 import logging
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack, redirect_stdout
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
+from snakemake import cli
 from snakemake.api import SnakemakeApi
 from snakemake.common.configfile import load_configfile
 from snakemake.io import ancient, strip_wildcard_constraints
@@ -149,6 +151,40 @@ class _BeforePlanning(logging.Handler):
             workflow.dag.forcefiles.update(self._prepare(run))
         except FarbeamError as error:
             refuse(error)
+
+
+class CommandLine:
+    """Snakemake's `options`, which may be changed before the run, and the keys that `--config` replaces."""
+
+    def __init__(self, words: list[str]) -> None:
+        # A bad option would bring two screens of usage with it.
+        with redirect_stderr(io.StringIO()) as said:
+            try:
+                self._parser, self.options = cli.parse_args(words)
+                typed = self.options.config or []
+                self.overrides = config_as_text(cli.parse_config(typed), typed)
+            except SystemExit as end:
+                if not end.code:
+                    raise
+                raise FarbeamError(said.getvalue().strip().rpartition("\n")[2].split(": ", 2)[-1]) from None
+            except Exception as error:
+                # Snakemake's parsers have no exception class in common.
+                raise FarbeamError(" ".join(str(error).split())) from None
+
+    def run(self, quietly: bool) -> bool:
+        """On all cores, unless the options name a number."""
+        if self.options.cores is None and self.options.jobs is None:
+            self.options.cores = cli.parse_cores("all")
+        if quietly:
+            self.options.quiet = {Quietness.ALL}
+        try:
+            return bool(cli.args_to_api(self.options, self._parser))
+        finally:
+            end_runs()
+
+
+def has_profile(name: str) -> bool:
+    return bool(cli.get_profile_dir(name))
 
 
 def read_plan(study: Study, home: Path) -> Plan:

@@ -59,7 +59,9 @@ class Job(Generic[Settings]):
     def write(
         self, dataset: "xr.Dataset", title: str, may_have_gaps: bool = False, output: str | None = None
     ) -> None:
-        netcdf.write(dataset, self.output(output), self.attributes(title), may_have_gaps)
+        """A chunk's file is compressed, since it is read once and kept for good."""
+        is_chunk = "chunk" in self.planned.wildcards
+        netcdf.write(dataset, self.output(output), self.attributes(title), may_have_gaps, is_chunk)
 
     def attributes(self, title: str) -> dict[str, Any]:
         """Global attributes. They hold no clock time, so a rerun writes the same file."""

@@ -92,6 +92,8 @@ class StudyRules:
         """How a job's process is started."""
         # A job's threads share out its samples. Those of BLAS would change the order of sums.
         words = ["env", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1"]
+        # Some clusters' disks have no locks, and a file that appears whole needs none.
+        words.append("HDF5_USE_FILE_LOCKING=FALSE")
         if _is_checkout(self._home):
             # A checkout runs its own code, whichever farbeam is installed.
             words.append(f"PYTHONPATH={self._home / 'workflow'}")

@@ -1,6 +1,7 @@
 """Opening a user's NetCDF file, so that whatever is wrong with it becomes farbeam's own error."""
 
 import math
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from farbeam.file_locks import NO_LOCKS, lacks_locks
 from farbeam.numerics.arrays import blocks
 from farbeam.readers.netcdf_values import unpacked
 from farbeam.readers.text import file_error, is_compressed, read_bytes, require_file
@@ -34,7 +36,8 @@ def open_netcdf(path: Path, tried: bool = False) -> Iterator[Any]:
         content += bytes(_READ_AHEAD_BYTES)
 
     if not tried and not survives(lambda: _read_metadata(path, content)):
-        raise file_error(path, _UNREADABLE)
+        locking = os.environ.get("HDF5_USE_FILE_LOCKING") != "FALSE"
+        raise file_error(path, NO_LOCKS if locking and lacks_locks(path) else _UNREADABLE)
     try:
         with netCDF4.Dataset(path.absolute(), memory=content) as dataset:
             # The library reads zeros past the end of a classic file.

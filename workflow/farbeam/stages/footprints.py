@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from farbeam.scene.scene import Scene
     from farbeam.study.model import Study
 
+# The cells are summed in single precision, so samples this many need no more on disk.
+_DENSE_STEP_S = 1.0
+
 
 class FootprintsStage(Stage):
     radiometer: Radiometer
@@ -20,17 +23,22 @@ class FootprintsStage(Stage):
     rotation: FaradaySettings
     integrator: str
     chunk: Chunk
+    single_precision: bool
 
     @classmethod
     def of(cls, study: "Study", scenario: str, chunk: str) -> Self:
-        from farbeam.stages.wildcards import radiometer_of
+        from farbeam.stages.wildcards import integration, radiometer_of
 
+        part, on_cells = Chunk.of(study, scenario, chunk), integration(study, scenario) == "ground_cells"
+        radiometer = radiometer_of(study)
         return cls(
-            radiometer=radiometer_of(study),
+            # The cells need no altitudes, which a longer run or a new scenario may widen.
+            radiometer=radiometer.model_copy(update={"flight": None}) if on_cells else radiometer,
             scene=_scene(study, scenario),
             rotation=as_built(study).rotation(scenario),
             integrator=study.integrator,
-            chunk=Chunk.of(study, scenario, chunk),
+            chunk=part,
+            single_precision=on_cells and part.timeline.step_s < _DENSE_STEP_S,
         )
 
     def scene_along(self, track: "Track") -> "Scene":

@@ -18,6 +18,8 @@ from farbeam.version import FORMAT_VERSION, __version__
 
 _TIME_ENCODING = {"units": "microseconds since 2000-01-01", "calendar": "standard", "dtype": "int64"}
 _VALUES_PER_BLOCK = 60_000
+_COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": True}
+_FEWEST_BYTES_TO_COMPRESS = 50_000
 
 
 def warm_up() -> None:
@@ -41,14 +43,20 @@ def origin(title: str, writer: str) -> dict[str, Any]:
     }
 
 
-def write(dataset: xr.Dataset, path: Path, attributes: dict[str, Any], may_have_gaps: bool = False) -> None:
+def write(
+    dataset: xr.Dataset,
+    path: Path,
+    attributes: dict[str, Any],
+    may_have_gaps: bool = False,
+    compressed: bool = False,
+) -> None:
     """NaN is refused unless `may_have_gaps`, in which case it is stored as the declared fill value."""
     dataset = described(dataset).drop_encoding().assign_attrs(attributes)
     encodings: dict[str, dict[str, Any]] = {}
     for name, variable in dataset.variables.items():
         encoding: dict[str, Any] = {"_FillValue": None}
         if variable.dtype.kind == "f" and may_have_gaps and name not in dataset.coords:
-            encoding = {"_FillValue": np.nan, "zlib": True, "complevel": 1}
+            encoding = {"_FillValue": np.nan} | _COMPRESSION
         elif variable.dtype.kind == "f" and not np.isfinite(variable.values).all():
             raise FarbeamError(f"{path}: {name} came out as NaN or infinite, so the file is not written")
         elif variable.dtype.kind == "M":
@@ -58,9 +66,18 @@ def write(dataset: xr.Dataset, path: Path, attributes: dict[str, Any], may_have_
             encoding |= {"dtype": "S1", "char_dim_name": f"{name}_length"}
         elif variable.dtype.kind == "b":
             variable.attrs["flag_values"] = np.array([0, 1], dtype="int8")
+        if compressed and variable.dtype.kind in "fMb" and variable.nbytes > _FEWEST_BYTES_TO_COMPRESS:
+            encoding |= _COMPRESSION
         encodings[str(name)] = encoding
     with atomic_path(path) as partial:
         dataset.to_netcdf(partial, engine="netcdf4", encoding=encodings)
+
+
+def in_single_precision(dataset: xr.Dataset) -> xr.Dataset:
+    """That keeps a temperature to 15 µK and a place to a metre. `read` gives double precision again."""
+    return dataset.assign(
+        {name: each.astype("float32") for name, each in dataset.items() if each.dtype == float}
+    )
 
 
 def join_in_time(chunks: Sequence[Path], path: Path, count: int, attributes: dict[str, Any]) -> None:
@@ -122,6 +139,10 @@ def _open(path: Path) -> xr.Dataset:
 
 def _decoded(stored: xr.Dataset) -> xr.Dataset:
     dataset = xr.decode_cf(stored.compute(), decode_timedelta=False).load()
+    for name, values in dataset.data_vars.items():
+        # Sums over many samples need it. The angles on nodes are too many, and are never summed.
+        if values.dtype == np.float32 and "time" in values.dims and "spoke" not in values.dims:
+            dataset.variables[name].data = values.data.astype(float)
     coordinates = {name: dataset[name].variable for name in dataset.dims if name in dataset.variables}
     return dataset.assign_coords(coordinates)
 
