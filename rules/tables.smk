@@ -59,8 +59,13 @@ if study.sweep:
         input:
             statistics=STUDY.each(rules.statistics.output[0], root=points, scenario=scenarios),
             corrections=STUDY.each(rules.corrections.output[0], root=points, scenario=scenarios),
+            patterns=STUDY.each(rules.pattern.output[0], root=points, beam=beams),
+            nominal_statistics=STUDY.each(rules.statistics.output[0], scenario=scenarios),
+            nominal_corrections=STUDY.each(rules.corrections.output[0], scenario=scenarios),
+            nominal_patterns=STUDY.each(rules.pattern.output[0], beam=beams),
         output:
-            shown_table(f"{ROOT}/tables/sweep.csv"),
+            points=shown_table(f"{ROOT}/tables/sweep.csv"),
+            nominal=f"{ROOT}/tables/sweep_nominal.csv",
         log:
             f"{ROOT}/logs/sweep.log",
         group:
@@ -69,7 +74,7 @@ if study.sweep:
             STUDY.environment
         threads: 1
         resources:
-            mem_mb=750,
+            mem_mb=1500,
             runtime=STUDY.minutes(SweepStage),
         params:
             job=STUDY.job(SweepStage),

@@ -115,28 +115,6 @@ def test_one_sample_of_many_beams_with_long_names_is_visible(run, draw):
     assert_tidy(figure)
 
 
-def test_a_sweep_of_one_beam_is_not_masked_by_another(run, draw):
-    path = "instrument.beams.main.clocking_deg"
-    results = run(instrument={"beams": {"worse": BEAM | {"clocking_deg": 9}}}, sweep={path: [2, 0]})
-    figure = draw(results, "sweep")
-    rows = results.table("sweep").query("beam == 'main' and method == 'apc_nominal'").sort_values(path)
-    assert_array_equal(line(figure.axes[2], "apc_nominal").get_xydata(), rows[[path, "angle_rms_deg"]])
-    assert line(figure.axes[0], "goal").get_ydata()[0] == 0.2
-    assert path in figure.get_supxlabel()
-    assert_tidy(figure)
-
-
-def test_a_sweep_of_two_settings_has_a_line_for_each_value_of_the_shorter(run, draw):
-    short, long = "scenarios.flat.ionosphere.vtec_tecu", "instrument.beams.main.clocking_deg"
-    results = run(sweep={short: [10, 60], long: [0, 1, 2]})
-    figure, table = draw(results, "sweep"), results.table("sweep")
-    nominal = next(axes for axes in figure.axes if "nominal" in axes.get_title("left"))
-    rows = table[(table["method"] == "apc_nominal") & (table[short] == 60)]
-    assert_array_equal(line(nominal, "60").get_xydata(), rows[[long, "salinity_rms_psu"]])
-    assert legend_texts(figure) == ["10", "60", "goal, 0.2 psu"]
-    assert_tidy(figure)
-
-
 @pytest.mark.parametrize("suffix", ["png", "pdf"])
 def test_a_figure_has_the_same_bytes_whatever_the_date_and_the_users_style(
     day, tmp_path, monkeypatch, suffix

@@ -60,7 +60,12 @@ class Antenna:
 
     def gains(self, g: Array) -> list[Array]:
         """G of each case, from the pattern's four terms."""
-        h_leak = self.leak if self.h_leak is None else self.h_leak
-        if self.leak or h_leak:
-            g = np.stack([g[0], g[1] + self.leak * g[0], g[2] + h_leak * g[3], g[3]])
+        g = self.leaking(g)
         return [gain_matrix(CASES[case](g)) for case in self.cases]
+
+    def leaking(self, g: Array) -> Array:
+        """The pattern's four terms, with the ports' leaks added."""
+        h_leak = self.leak if self.h_leak is None else self.h_leak
+        if not (self.leak or h_leak):
+            return g
+        return np.stack([g[0], g[1] + self.leak * g[0], g[2] + h_leak * g[3], g[3]])

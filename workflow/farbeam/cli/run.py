@@ -56,7 +56,7 @@ def main(words: list[str]) -> int:
     if watch.started and not (silent or options.dryrun or options.touch):
         print_results(
             root,
-            list(study.scenarios),
+            study,
             whole=not (options.targets or options.until or options.omit_from or options.batch),
         )
     return 0

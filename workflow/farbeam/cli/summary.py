@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from farbeam.cli.trades import print_trade_warnings, trade_lines
 from farbeam.report.headline import headline
 from farbeam.storage.netcdf import stored_warnings
+from farbeam.study.model import Study
 
 _HEADINGS = {
     "mean_bias_deg": ("bias", "mean", "deg"),
@@ -20,12 +22,14 @@ _MAX_ROWS = 40
 _MAX_WARNINGS = 10
 
 
-def print_results(root: Path, scenarios: list[str], whole: bool) -> None:
+def print_results(root: Path, study: Study, whole: bool) -> None:
     """After a part of the run, the tables may be missing or belong to other settings."""
     if whole:
-        for warning in _scenario_warnings(root, scenarios):
+        for warning in _scenario_warnings(root, list(study.scenarios)):
             print(f"farbeam: warning: {warning}", file=sys.stderr)
-        print("", *_lines(headline(root)), "", f"Report:  {root / 'report.html'}", sep="\n")
+        print_trade_warnings(study, root)
+        print("", *_lines(headline(root)), *trade_lines(study, root), sep="\n")
+        print(f"\nReport:  {root / 'report.html'}")
     print(f"Results: {root}/")
 
 

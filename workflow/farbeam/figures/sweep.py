@@ -1,11 +1,13 @@
 """The errors against one or two swept settings, from sweep.csv."""
 
+from textwrap import fill
 from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from farbeam.figures.cases import CASE_LABELS
+from farbeam.analysis.sweep import NOMINAL_POINT, SweepResults
 from farbeam.figures.catalogue import FigureSpec
 from farbeam.figures.error_budget import ERROR_LABELS
 from farbeam.figures.page import (
@@ -19,72 +21,86 @@ from farbeam.figures.page import (
 )
 from farbeam.figures.palette import GOAL_STYLE, METHOD_LABELS, METHOD_STYLES, key, ramp_style
 from farbeam.figures.results import Results
+from farbeam.figures.sweep_axis import SweepAxis
+from farbeam.figures.titles import described
+from farbeam.study.sweep import sweep_axes
 
 _COLUMNS = ["salinity_rms_psu", "salinity_vh_rms_psu", "angle_rms_deg"]
 _LABELS = METHOD_LABELS | {"apc": "APC, refitted"}
+# A sweep of two settings has room for four methods. These come first.
+_FOREMOST = ("apc_nominal", "apc", "model", "none")
+_MOST_LINES = 12
+_NOMINAL: dict[str, Any] = {"marker": "*", "markersize": 9, "linestyle": "none", "markeredgewidth": 0.5}
 
 
 def draw_sweep(results: Results, spec: FigureSpec) -> Figure:
-    sweep = results.study.sweep or {}
-    # The setting with more values goes along the axis, which leaves fewer lines to tell apart.
-    along, *across = sorted(sweep, key=lambda path: -len(set(sweep[path])))
-    table, scope = _swept_rows(results.table("sweep"), spec, list(sweep))
-    worst = table.groupby(["method", *across, along])[_COLUMNS].max().clip(lower=LEAST_ERROR)
+    sweep = SweepResults.read(results.root, spec.cases[0])
+    settings = [SweepAxis.of(sweep.values[list(paths)]) for paths in sweep_axes(results.study)]
+    # Numbers go along the axis, and of two such settings the longer, which leaves fewer lines to tell apart.
+    along, *across = sorted(settings, key=lambda each: (not each.numeric, -len(each.steps)))
+    figure, by_error, keys = _draw_two(sweep, along, *across) if across else _draw_one(sweep, along)
     goal_psu = results.study.corrections.salinity_goal_psu
-    figure, by_error, keys = _draw_two(worst) if across else _draw_one(worst)
     for column, group in zip(_COLUMNS, by_error, strict=True):
         goals = [goal_psu] if column.startswith("salinity") else []
-        shown = [*worst[column].dropna(), *goals] or [1.0]
+        drawn = pd.Series([y for axes in group for line in axes.lines for y in line.get_ydata()], dtype=float)
+        shown = [*drawn.dropna(), *goals] or [1.0]
         for axes in group:
-            axes.margins(x=0.06)
+            along.mark(axes, max(len(group), 3))
             log_axis(axes, "y", min(shown), max(shown))
             for goal in goals:
                 axes.axhline(goal, label="goal", **GOAL_STYLE)
         group[0].set_ylabel(ERROR_LABELS[column])
     letter_panels(by_error)
-    figure.supxlabel(f"{short(along, 90)}\nrms errors; {scope}")
-    keys.append(key(f"goal, {goal_psu:g} psu", **GOAL_STYLE))
-    legend_above(figure, keys, short(across[0], 90) if across else None)
+    scope = described(results.study, None, spec.cases[0], short(sweep.scope, 80))
+    figure.supxlabel(f"{fill(short(along.label, 200), 110)}\nrms errors; {scope}")
+    keys += [key("nominal", color="0.4", **_NOMINAL), key(f"goal, {goal_psu:g} psu", **GOAL_STYLE)]
+    legend_above(figure, keys, short(across[0].label, 110) if across else None)
     return figure
 
 
-def _swept_rows(table: pd.DataFrame, spec: FigureSpec, paths: list[str]) -> tuple[pd.DataFrame, str]:
-    """Without the beams and scenarios that the sweep leaves alone, whose errors could mask its effect."""
-    table, scope = table[table["pattern_case"] == spec.cases[0]], [CASE_LABELS[spec.cases[0]]]
-    for column, parent, names in (
-        ("beam", "instrument.beams", spec.beams),
-        ("scenario", "scenarios", spec.scenarios),
-    ):
-        named = [[name for name in names if path.startswith(f"{parent}.{name}.")] for path in paths]
-        swept = sorted({name for each in named for name in each}) if all(named) else list(names)
-        table = table[table[column].isin(swept)]
-        scope.append(f"{column} {short(swept[0])}" if len(swept) == 1 else f"worst of {len(swept)} {column}s")
-    return table, ", ".join(scope)
-
-
-def _draw_one(worst: pd.DataFrame) -> tuple[Figure, Any, list[Any]]:
+def _draw_one(sweep: SweepResults, along: SweepAxis) -> tuple[Figure, Any, list[Any]]:
     """A panel for each error, and a line for each method."""
-    figure, (row,) = panels(1, len(_COLUMNS), 3.0)
-    # The reference site moves only the angle, so its wider, open markers ring those that they hide.
-    styles = METHOD_STYLES | {
-        "reference_site": METHOD_STYLES["reference_site"] | {"markersize": 7, "fillstyle": "none", "ls": ":"}
+    figure, (row,) = panels(1, len(_COLUMNS), 3.2)
+    methods = [each for each in _LABELS if each in sweep.methods]
+    # Methods may share an error, so open markers of several sizes ring those that they would hide.
+    styles = {
+        method: METHOD_STYLES[method] | {"markersize": 8 - 5 * index / len(methods), "fillstyle": "none"}
+        for index, method in enumerate(methods)
     }
     for axes, column in zip(row, _COLUMNS, strict=True):
         for method, style in styles.items():
-            line = worst.loc[method, column]
-            axes.plot(line.index, line.to_numpy(), label=method, **style)
+            errors = sweep.of(method, column)
+            _line(axes, along, errors.drop(NOMINAL_POINT), label=method, **style)
+            _nominal(axes, along, errors, style["color"])
     return figure, row[:, None], [key(_LABELS[method], **style) for method, style in styles.items()]
 
 
-def _draw_two(worst: pd.DataFrame) -> tuple[Figure, Any, list[Any]]:
+def _draw_two(sweep: SweepResults, along: SweepAxis, across: SweepAxis) -> tuple[Figure, Any, list[Any]]:
     """A row for each error, a column for each method, and a line for each value of the second setting."""
-    figure, axes = panels(len(_COLUMNS), len(_LABELS), 6.0, sharex=True, sharey="row")
-    values = worst.index.unique(1)
-    styles = {value: ramp_style(index, len(values)) for index, value in enumerate(values)}
-    for column_axes, (method, title) in zip(axes.T, _LABELS.items(), strict=True):
-        title_panel(column_axes[0], title, len(_LABELS))
+    chosen = [each for each in dict.fromkeys([*_FOREMOST, *_LABELS]) if each in sweep.methods][:4]
+    methods = [each for each in _LABELS if each in chosen]
+    figure, axes = panels(len(_COLUMNS), len(methods), 6.0, sharex=True, sharey="row")
+    steps = across.steps
+    styles = {text: ramp_style(index, len(steps)) for index, text in enumerate(steps)}
+    texts = across.texts.drop(NOMINAL_POINT)
+    for column_axes, method in zip(axes.T, methods, strict=True):
+        title_panel(column_axes[0], _LABELS[method], len(methods))
         for panel, column in zip(column_axes, _COLUMNS, strict=True):
-            for value, style in styles.items():
-                line = worst[column].loc[method, value]
-                panel.plot(line.index, line.to_numpy(), label=f"{value:g}", markersize=3, **style)
-    return figure, axes, [key(f"{value:g}", **style) for value, style in styles.items()]
+            errors = sweep.of(method, column)
+            for text, style in styles.items():
+                _line(panel, along, errors[texts.index[texts == text]], label=text, markersize=3, **style)
+            _nominal(panel, along, errors, "0.4")
+    listed = steps[:: -(-len(steps) // _MOST_LINES)]
+    return figure, axes, [key(text, **styles[text]) for text in listed]
+
+
+def _line(axes: Axes, along: SweepAxis, errors: "pd.Series[float]", **style: Any) -> None:
+    """Between words there is nothing to interpolate, so their line only guides the eye."""
+    places = along.places[errors.index].sort_values()
+    style |= {} if along.numeric else {"linestyle": ":", "linewidth": 0.7}
+    axes.plot(places.to_numpy(), errors[places.index].clip(lower=LEAST_ERROR).to_numpy(), **style)
+
+
+def _nominal(axes: Axes, along: SweepAxis, errors: "pd.Series[float]", colour: str) -> None:
+    place, error = along.places[NOMINAL_POINT], errors.clip(lower=LEAST_ERROR)[NOMINAL_POINT]
+    axes.plot([place], [error], label="nominal", color=colour, markeredgecolor="white", zorder=3, **_NOMINAL)

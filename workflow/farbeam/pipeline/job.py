@@ -3,7 +3,7 @@
 import json
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -34,6 +34,7 @@ class Job(Generic[Settings]):
     sources: dict[str, Record]
     threads: int = 1
     issued_warnings: list[str] = field(default_factory=list)
+    _taken: set[str] = field(default_factory=set, init=False)
 
     @property
     def root(self) -> Path:
@@ -81,9 +82,16 @@ class Job(Generic[Settings]):
             "warnings": json.dumps(self.all_warnings()),
         }
 
+    def take_warnings(self, paths: Iterable[Path]) -> list[str]:
+        """Those behind these inputs, for the script to reword. The job no longer passes them on by itself."""
+        names = [str(path) for path in paths if str(path) in self.sources]
+        self._taken.update(names)
+        return [text for name in names for text in self.sources[name].warnings]
+
     def all_warnings(self) -> list[str]:
         """This job's, and those of every job before it."""
-        inherited = [text for source in self.sources.values() for text in source.warnings]
+        kept = [source for path, source in self.sources.items() if path not in self._taken]
+        inherited = [text for source in kept for text in source.warnings]
         texts = list(dict.fromkeys(inherited + self.issued_warnings))
         if len(texts) > _MAX_WARNINGS:
             return [*texts[: _MAX_WARNINGS - 1], "More warnings are in logs/."]

@@ -14,6 +14,7 @@ from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec, caption_file, planned_figures, scenarios_left_out
 from farbeam.report.answer import answer
 from farbeam.report.headline import headline
+from farbeam.report.trades import trades
 from farbeam.storage.provenance import versions
 from farbeam.storage.tables import read_table
 from farbeam.study.model import Study
@@ -39,6 +40,7 @@ def render_report(study: Study, root: Path, warnings: list[str], checksums: dict
         study=study,
         case_labels=CASE_LABELS,
         answer=answer(headline(root)),
+        trades=trades(study, root),
         figures=[_figure(root, spec) for spec in planned_figures(study)],
         left_out=scenarios_left_out(study),
         comparison=_by_quantity(read_table(tables / "comparison.csv")) if study.compare_with_paper else None,

@@ -18,7 +18,7 @@ def point_warnings(at_points: Iterable[tuple[Values, Iterable[str]]]) -> list[st
     """Each warning once, with the first point that raised it."""
     raised: dict[str, list[Values]] = defaultdict(list)
     for values, texts in at_points:
-        for text in texts:
+        for text in dict.fromkeys(texts):
             raised[text].append(values)
     return [
         f"{point_label(first)}{f' and {len(more)} more' if more else ''}: {text}"
@@ -27,12 +27,19 @@ def point_warnings(at_points: Iterable[tuple[Values, Iterable[str]]]) -> list[st
 
 
 def warn_of_one_pattern(points: Iterable[Study]) -> None:
+    warn_of_frequencies(
+        (beam.pattern, point.instrument.frequency_ghz)
+        for point in points
+        for beam in point.instrument.beams.values()
+        if isinstance(beam.pattern, FilePattern)
+    )
+
+
+def warn_of_frequencies(uses: Iterable[tuple[FilePattern, float]]) -> None:
     """A file that states no frequency, or a set that is pinned, serves whatever frequency is swept."""
     frequencies: dict[FilePattern, list[float]] = defaultdict(list)
-    for point in points:
-        for beam in point.instrument.beams.values():
-            if isinstance(beam.pattern, FilePattern):
-                frequencies[beam.pattern].append(point.instrument.frequency_ghz)
+    for pattern, frequency_ghz in uses:
+        frequencies[pattern].append(frequency_ghz)
     for pattern, found in frequencies.items():
         low_ghz, high_ghz = min(found), max(found)
         if high_ghz > _ONE_PATTERN_SERVES * low_ghz and np.array_equal(

@@ -1,0 +1,21 @@
+"""A beam's width, cross-polarisation and spillover, with the errors that a study adds to its pattern."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from farbeam.antenna.merit import port_merits
+from farbeam.integrate.channel import Channel
+from farbeam.integrate.weights import spillover
+
+
+def beam_merit(channel: Channel) -> dict[str, float]:
+    """The width is the mean over both planes and ports. The other two are those of the worse port."""
+    antenna = channel.antenna
+    ports = port_merits(replace(antenna.pattern, g=antenna.leaking(antenna.pattern.g))).values()
+    lost = max(spillover(antenna, channel.flight)) if channel.flight else np.nan
+    return {
+        "hpbw_deg": float(np.mean([(port.hpbw_x_deg, port.hpbw_y_deg) for port in ports])),
+        "peak_cross_pol_db": max(port.peak_cross_pol_db for port in ports),
+        "spillover": 1 - (1 - lost) * (1 - antenna.front_end.spillover),
+    }

@@ -1,0 +1,76 @@
+"""The sweep and the budget as short tables, for the report and the terminal alike."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from farbeam.analysis.sweep import NOMINAL_POINT, SweepResults
+from farbeam.figures.cases import fullest_case
+from farbeam.figures.key_words import unit_of, worded
+from farbeam.study.model import Study
+
+_METHOD_WORDS = {"apc_nominal": "nominal APC", "apc": "APC", "none": "uncorrected", "reference_site": "site"}
+_ERRORS = {"angle_rms_deg": ("angle", "°"), "salinity_rms_psu": ("salinity", "psu")}
+_MERITS = {
+    "hpbw_deg": (("width", "", "°"), ".2f"),
+    "peak_cross_pol_db": (("cross-pol", "", "dB"), ".1f"),
+    "spillover": (("spillover", "", ""), ".4f"),
+}
+_MOST_ROWS = 40
+
+
+@dataclass(frozen=True)
+class Column:
+    """`heading` has three lines, of which the last is the unit."""
+
+    heading: tuple[str, str, str]
+    cells: list[str]
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Trade:
+    name: str
+    title: str
+    intro: str
+    columns: list[Column]
+
+
+def trades(study: Study, root: Path) -> list[Trade]:
+    return [_sweep(study, root)] if study.sweep else []
+
+
+def _sweep(study: Study, root: Path) -> Trade:
+    sweep = SweepResults.read(root, fullest_case(study.pattern_cases))
+    values = sweep.values.head(1 + _MOST_ROWS)
+    labels = ["nominal" if point == NOMINAL_POINT else f"{point:03d}" for point in values.index]
+    columns = [Column(("", "", "point"), labels, numeric=False)]
+    for path in values:
+        cells = [_cell(value, "g") for value in values[path]]
+        columns.append(Column((*_two_lines(worded(str(path), with_unit=False)), unit_of(str(path))), cells))
+    merits = sweep.worst.groupby("point").max().loc[values.index]
+    for name, (heading, form) in _MERITS.items():
+        cells = [_cell(value, form) for value in merits[name]]
+        columns += [Column(heading, cells)] if len(set(cells)) > 1 else []
+    methods = [each for each in ("apc_nominal", "apc") if each in sweep.methods] or sweep.methods[:2]
+    for method in methods:
+        for name, (words, unit) in _ERRORS.items():
+            cells = [_cell(value, ".3f") for value in sweep.of(method, name)[values.index]]
+            columns.append(Column((_METHOD_WORDS.get(method, method), words, unit), cells))
+    intro = f"The rms errors over the sweep, for {sweep.scope}."
+    intro += " The nominal APC does not know of the change." if "apc_nominal" in methods else ""
+    intro += f" These are the first {_MOST_ROWS} points." if len(values) < len(sweep.values) else ""
+    return Trade("sweep", "Sweep", f"{intro} Every number is in tables/sweep.csv.", columns)
+
+
+def _cell(value: Any, form: str) -> str:
+    return value if isinstance(value, str) else "-" if pd.isna(value) else format(value, f"z{form}")
+
+
+def _two_lines(text: str) -> tuple[str, str]:
+    """Cut at the blank that is nearest to the middle."""
+    blanks = [index for index, each in enumerate(text) if each == " "]
+    cut = min(blanks, key=lambda index: abs(2 * index - len(text)), default=len(text))
+    return text[:cut], text[cut + 1 :]
