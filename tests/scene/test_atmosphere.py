@@ -34,7 +34,8 @@ def air(incidence_deg, frequency_ghz=1.413, **keys):
     """The zenith opacity, and what the air emits along the path."""
     scene = scene_of(frequency_ghz, atmosphere={"model": "standard"} | keys)
     ground = scene.ground(TIME, np.zeros(1), np.zeros(1), frequency_ghz)
-    return ground.zenith_opacity, scene.upwelling(ground, np.cos(np.radians(incidence_deg))).downwelling_k
+    path = scene.upwelling(ground, np.cos(np.radians(incidence_deg)))
+    return ground.zenith_opacity, path.downwelling_k - path.transmittance * scene.background_k
 
 
 def test_the_standard_atmosphere_meets_the_program_of_rss():

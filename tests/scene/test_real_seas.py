@@ -5,37 +5,28 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from helpers.grounds import NO_SKY, TIME, scene_of, seen, stokes_k
-from helpers.skies import rays_onto, table
+from helpers.grounds import NO_SKY, seen, stokes_k
+from helpers.skies import table
 
 SEA = {"land": False, "ice_fraction": 0, "wind_model": "smap"}
 PIXELS = table("smap_pixels_rss")
 OPEN_SEA = PIXELS.pixel.isin([1, 3, 4, 8, 10]).to_numpy()
 
 
-def at_pixels(**changes):
+def at_pixels(atmosphere=None, sky=NO_SKY, **changes):
     rows = PIXELS
     known = {"sst_c": rows.sst_k - 273.15, "sss_psu": rows.sss_ref, "wind_m_s": rows.wind}
     surface = SEA | known | {"wind_from_deg": rows.wind_from} | changes
-    return seen(rows.eia, rows.eaa, rows.lat, rows.lon, rows.utc, scene="real", surface=surface, sky=NO_SKY)
+    view = (rows.eia, rows.eaa, rows.lat, rows.lon, rows.utc)
+    return seen(*view, scene="real", surface=surface, atmosphere=atmosphere, sky=sky)
 
 
-def above_the_air_k(**air):
-    """V and H without the sky's excess over 3 K, which the SMAP processor has taken out of its `tb_toa`."""
-    found = []
-    for index, row in enumerate(PIXELS.itertuples()):
-        known = {"sst_c": row.sst_k - 273.15, "sss_psu": row.sss_ref, "wind_m_s": row.wind}
-        scene = scene_of(
-            scene="real",
-            surface=SEA | known | {"wind_from_deg": row.wind_from},
-            atmosphere={key: float(values[index]) for key, values in air.items()},
-        )
-        terms_k = scene.terms(rays_onto([TIME], row.lat, row.lon, row.eia, row.eaa), 1.413)
-        found.append(sum(terms_k[name] for name in ("sea", "wind", "atmosphere", "cosmic"))[:2, 0, 0])
-    return np.array(found)
+def above_the_air_k(**keys):
+    return stokes_k(at_pixels(**keys), "tb_toa")[:2].T
 
 
 def test_the_open_sea_pixels_are_within_07_k_above_the_air():
+    """The SMAP processor has taken the sky's excess over 3 K out of its `tb_toa`, so that is off here too."""
     error_k = (above_the_air_k() - PIXELS[["tb_toa_v", "tb_toa_h"]].to_numpy())[OPEN_SEA]
     assert np.all(np.sqrt(np.mean(error_k**2, axis=0)) < 0.7)
 
@@ -50,7 +41,7 @@ def test_the_pixels_meet_a_separate_evaluation_of_the_same_equations():
         "pressure_hpa": [1013.25] * 10,
         "vapour_kg_m2": PIXELS.a_vap / 3.07e-6,
     }
-    assert_allclose(above_the_air_k(**air), modelled[["toa_fit_v", "toa_fit_h"]], atol=1e-3)
+    assert_allclose(above_the_air_k(atmosphere=air), modelled[["toa_fit_v", "toa_fit_h"]], atol=1e-3)
 
 
 def test_wind_meets_the_smap_processors_roughness_correction_and_t3():

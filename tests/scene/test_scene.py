@@ -1,6 +1,6 @@
 """The laws that the whole scene keeps, and the ways in which integrators call it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,10 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import farbeam
 from farbeam.errors import FarbeamWarning
-from farbeam.numerics.fields import Constant, Field
+from farbeam.numerics.fields import Constant
 from farbeam.scene.atmosphere import AirColumn
-from farbeam.scene.covers.base import Radiance
-from farbeam.scene.ground import four_stokes
 from helpers.grounds import NO_SKY, TIME, scene_of, seen, stokes_k
 from helpers.skies import rays_onto
 from helpers.workflow_runs import small_study
@@ -57,9 +55,17 @@ def test_the_terms_add_up_to_the_antenna_temperature():
     assert_allclose(found.ta_terms.sum("term"), stokes_k(found, "ta"), atol=1e-4)
 
 
+def test_the_galaxy_adds_only_its_excess_over_the_uniform_sky():
+    with_it, without = (
+        scene_of(scene="real", sky={"galaxy": each}).terms(RAYS, 1.413) for each in (True, False)
+    )
+    assert set(with_it) - set(without) == {"galaxy_reflected"}
+    assert_array_equal(with_it["cosmic"], without["cosmic"])
+
+
 def test_a_calm_sea_with_no_air_or_sky_is_the_released_sea():
     calm = {"sst_c": 25, "sss_psu": 35, "permittivity": "klein_swift", "wind_m_s": 0, "ice_fraction": 0}
-    keys = {"scene": "real", "surface": calm | {"land": False}, "atmosphere": "none", "sky": NO_SKY}
+    keys = {"scene": "real", "surface": calm | {"land": False}, "atmosphere": "none", "sky": "none"}
     bare = farbeam.antenna_temperatures(small_study(**keys, normalise="disk"))
     assert_array_equal(stokes_k(bare, "ta"), stokes_k(farbeam.antenna_temperatures(small_study()), "ta"))
     # From flat_surface_tb_k of the first release.
@@ -97,22 +103,6 @@ def test_covers_mix_linearly_even_beyond_0_to_1():
         for share in (0.0, 1.0, 1.1)
     )
     assert_allclose(beyond_k, 1.1 * ice_k - 0.1 * sea_k, atol=1e-9)
-
-
-def test_a_new_cover_needs_only_its_own_class():
-    @dataclass
-    class Foam:
-        fraction: Field
-        name = "foam"
-        fields = property(lambda self: {})
-
-        def prepare(self, place):
-            return lambda view: Radiance({"foam": 280 * np.ones((2, *view.cos_incidence.shape))})
-
-    plain = scene_of()
-    terms_k = replace(plain, covers=(Foam(Constant(0.25)),)).terms(RAYS, 1.413)
-    assert_allclose(terms_k["foam"], four_stokes(np.full((2, 1, 1), 70.0), (300, 1)))
-    assert_allclose(terms_k["sea"], 0.75 * plain.terms(RAYS, 1.413)["sea"])
 
 
 def brightness_map(**incidence):

@@ -105,6 +105,11 @@ def test_a_key_that_some_scenario_uses_and_the_real_defaults_pass_in_silence():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
+        (
+            {"atmosphere": {"model": "standard", "cloud_kg_m2": "climatology"}},
+            "atmosphere.cloud_kg_m2: there is no",
+        ),
+        ({"own": {"surface": {"sst_file": "absent.nc"}}}, "scenarios.other.surface.sst_file: .*absent.nc"),
         ({"scene": "round"}, "scene: must be 'flat' or 'real'"),
         ({"surface": {"wind_m_s": -1}}, "surface.wind_m_s: must be from 0"),
         ({"surface": {"wind_model": "cmod"}}, "surface.wind_model: 'cmod' is not one of aquarius_v5, smap"),

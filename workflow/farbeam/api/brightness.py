@@ -16,12 +16,12 @@ from farbeam.geometry.rays import Rays
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
 from farbeam.numerics.arrays import Array, blocks
 from farbeam.numerics.fields import Constant
-from farbeam.readers.grids.quantities import QUANTITIES
 from farbeam.storage.variables import described
 from farbeam.study.atmosphere import AtmosphereSettings
 from farbeam.study.base import Settings
 from farbeam.study.load import parse_part
 from farbeam.study.scene import SceneName, SceneSettings, warn_of_unused_keys
+from farbeam.study.scene_fields import quantity_of
 from farbeam.study.sky import SkySettings
 from farbeam.study.surface import SurfaceSettings
 
@@ -52,7 +52,7 @@ def brightness(
     scene: str = "flat",
     surface: Mapping[str, Any] | None = None,
     atmosphere: Mapping[str, Any] | str | None = None,
-    sky: Mapping[str, Any] | None = None,
+    sky: Mapping[str, Any] | str | None = None,
 ) -> xr.Dataset:
     """The Stokes parameters in K that the surface emits (`tb_*`) and that leave the atmosphere (`tb_toa_*`).
 
@@ -145,8 +145,9 @@ def _settings(keys: dict[str, Any], fields: dict[tuple[str, str], Array]) -> Sce
         for (block, key), values in fields.items():
             given[block] = {**given[block], key: float(extreme(values))}
         parsed = parse_part(TypeAdapter(_Keys), given, Path.cwd(), "brightness")
-    if fixed := [f"{block}.{key}" for block, key in fields if key not in QUANTITIES]:
-        raise FarbeamError(f"{fixed[0]}: this key takes one value, not an array")
+    for block, key in fields:
+        if quantity_of(type(getattr(parsed, block)), key) is None:
+            raise FarbeamError(f"{block}.{key}: this key takes one value, not an array")
     settings = SceneSettings.resolved(parsed)
     warn_of_unused_keys(parsed, [settings])
     return settings

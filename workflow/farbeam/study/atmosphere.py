@@ -3,13 +3,21 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from farbeam.errors import FarbeamError
+from farbeam.numerics import fields as numerics
+from farbeam.scene.air_profile import ProfileAtmosphere
+from farbeam.scene.atmosphere import Atmosphere, StandardAtmosphere
+from farbeam.scene.fresnel import ZERO_CELSIUS_K
 from farbeam.study.base import Settings
 from farbeam.study.fields import FieldValue, field_of
+from farbeam.study.scene_fields import SceneFields
 from farbeam.study.values import Celsius
 
 _LEAST_TOP_KM = 20.0
+_FITTED = {"pressure_hpa": ((980, 1043), "hPa"), "air_temperature_c": ((-20, 31), "°C")}
 
 
 class AirLevel(Settings):
@@ -69,3 +77,30 @@ class AtmosphereSettings(Settings):
             "profile": ["pressure_hpa", "air_temperature_c", "vapour_kg_m2"],
         }
         return dict.fromkeys(keys[self.model], "model")
+
+    def build(self, fields: SceneFields, sst_c: numerics.Field) -> Atmosphere | None:
+        if self.model == "none":
+            return None
+        if self.model == "profile":
+            return self._profile(fields["cloud_kg_m2"])
+        for key, (span, unit) in _FITTED.items():
+            fields.check(key, "The standard atmosphere was fitted for", span, unit)
+        return StandardAtmosphere(
+            fields.unless_derived("air_temperature_c") or sst_c,
+            fields["pressure_hpa"],
+            fields["cloud_kg_m2"],
+            fields.unless_derived("vapour_kg_m2"),
+            self.cloud_temperature_c,
+        )
+
+    def _profile(self, cloud_kg_m2: numerics.Field) -> ProfileAtmosphere:
+        if self.levels is None:
+            raise FarbeamError("atmosphere.levels: the model `profile` needs them")
+        rows = [
+            (each.height_km, each.pressure_hpa, each.temperature_c, each.vapour_hpa) for each in self.levels
+        ]
+        height_km, pressure_hpa, temperature_c, vapour_hpa = np.transpose(rows)
+        temperature_k = temperature_c + ZERO_CELSIUS_K
+        return ProfileAtmosphere(
+            height_km, pressure_hpa, temperature_k, vapour_hpa, cloud_kg_m2, self.cloud_temperature_c
+        )

@@ -9,7 +9,9 @@ from farbeam.errors import warn
 from farbeam.numerics.fields import Field
 from farbeam.study.atmosphere import AtmosphereSettings
 from farbeam.study.base import Settings
+from farbeam.study.scene_fields import SceneFields
 from farbeam.study.sky import SkySettings
+from farbeam.study.surface import REAL as REAL_SURFACE
 from farbeam.study.surface import SurfaceSettings
 
 if TYPE_CHECKING:
@@ -20,21 +22,9 @@ SceneName = Literal["flat", "real"]
 Block = TypeVar("Block", bound=Settings)
 
 _FLUX_KEYS = ("f107", "sun_flux_sfu")
-_FROM_CLIMATOLOGY = (
-    "sst_c",
-    "sss_psu",
-    "wind_m_s",
-    "ice_fraction",
-    "ice_temperature_c",
-    "soil_temperature_c",
-    "soil_moisture",
-    "glacier_fraction",
-    "land_cover",
-)
 # What `scene: real` changes in the defaults.
 REAL: dict[str, Any] = {
-    "surface": dict.fromkeys(_FROM_CLIMATOLOGY, "climatology")
-    | {"permittivity": "meissner_wentz", "land": True, "coast": "fine", "soil_model": "mironov"},
+    "surface": REAL_SURFACE,
     "atmosphere": {"model": "standard", "pressure_hpa": "climatology"},
     "sky": {"galaxy": True, "sun": True, "moon": True},
     "normalise": "sphere",
@@ -80,14 +70,12 @@ class SceneSettings(Settings):
     @property
     def flat(self) -> bool:
         """What the scene's own `flat` will say, with no map read."""
-        surface = self.surface
-        return (
-            all(isinstance(each, int | float) for each in (surface.sst_c, surface.sss_psu))
-            and not (surface.sst_file or surface.sss_file or surface.land)
-            and (surface.wind_m_s, surface.ice_fraction, surface.brightness) == (0, 0, None)
-            and self.atmosphere.model == "none"
-            and not (self.sky.galaxy or self.sky.sun or self.sky.moon)
-        )
+        return self.surface.flat and not (self.has_background or self.sky.shines)
+
+    @property
+    def has_background(self) -> bool:
+        """Whether the ground reflects the uniform sky."""
+        return self.sky.galaxy or self.atmosphere.model != "none"
 
     def unused(self) -> dict[str, dict[str, str]]:
         """By block, the keys that have no effect, each with the key that leaves it so."""
@@ -108,9 +96,21 @@ class SceneSettings(Settings):
         fields: Mapping[str, Field] | None = None,
     ) -> "Scene":
         """`fields` stand in for the keys of the surface and the atmosphere that they are named after."""
-        from farbeam.study.scene_builder import SceneBuilder
+        from farbeam.scene.scene import Scene
+        from farbeam.scene.sky.sky import UNIFORM_K
 
-        return SceneBuilder(self, start, end, dict(fields or {})).scene(faraday)
+        surface = self.surface
+        own = SceneFields({"surface": surface, "atmosphere": self.atmosphere}, start, end, dict(fields or {}))
+        sea = surface.sea(own, faraday.frequency_ghz, is_seen=surface.brightness is None)
+        return Scene(
+            faraday,
+            sea,
+            surface.covers(own),
+            self.atmosphere.build(own, sea.sst_c),
+            self.sky.build(start, end),
+            UNIFORM_K if self.has_background else 0.0,
+            surface.brightness_map(own),
+        )
 
 
 def warn_of_unused_keys(layer: Settings, scenes: Sequence[SceneSettings]) -> None:

@@ -1,7 +1,7 @@
 """The galaxy, the Sun and the Moon."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,10 +14,11 @@ if TYPE_CHECKING:
 
 
 class SkySettings(Settings):
-    """What shines from the sky, both directly into the antenna and by way of the ground."""
+    """What shines from the sky, both directly into the antenna and by way of the ground. `sky: none` turns
+    it all off."""
 
     galaxy: bool = False
-    """The galaxy with three bright radio sources, and the cosmic background that the ground reflects."""
+    """The galaxy, with three bright radio sources."""
     sun: bool = False
     """The Sun, without its bursts."""
     moon: bool = False
@@ -27,14 +28,24 @@ class SkySettings(Settings):
     sun_flux_sfu: float | None = Field(None, ge=0, le=1e7)
     """The Sun's flux at the instrument's frequency, in place of that from `f107`. It may be a burst's."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_word(cls, given: Any) -> Any:
+        is_off = given is False or (isinstance(given, str) and given.lower() == "none")
+        return dict.fromkeys(("galaxy", "sun", "moon"), False) if is_off else given
+
     @model_validator(mode="after")
     def _one_flux(self) -> Self:
         if self.f107 is not None and self.sun_flux_sfu is not None:
             raise ValueError("give f107 or sun_flux_sfu, not both")
         return self
 
+    @property
+    def shines(self) -> bool:
+        return self.galaxy or self.sun or self.moon
+
     def build(self, start: np.datetime64, end: np.datetime64) -> "Sky | None":
-        if not (self.galaxy or self.sun or self.moon):
+        if not self.shines:
             return None
         from farbeam.scene.sky.sky import Sky
         from farbeam.scene.sky.sources import source_types

@@ -1,1 +1,1 @@
-"""What covers the ground. A new cover is one file here, with a class that follows `base.Cover`."""
+"""What covers the ground. Each follows `base.Cover`, and has its keys in `study/covers/`."""

@@ -1,0 +1,36 @@
+"""What a study asks of a cover."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from farbeam.study.base import Settings
+
+if TYPE_CHECKING:
+    from farbeam.scene.covers.base import Cover
+    from farbeam.study.scene_fields import SceneFields
+
+
+class CoverKeys(Settings):
+    """One cover's keys. They stand under `surface`, beside the sea's."""
+
+    # Each cover takes its fraction of what those of lower rank leave.
+    RANK: ClassVar[int] = 10
+    # What `scene: real` changes in the defaults.
+    REAL: ClassVar[Mapping[str, Any]] = {}
+    # The keys that say where the cover is. A user's map of brightness leaves the others unused.
+    EXTENT: ClassVar[tuple[str, ...]] = ()
+
+    def is_present(self) -> bool:
+        raise NotImplementedError
+
+    def cover(self, fields: "SceneFields") -> "Cover | None":
+        """None if it is nowhere."""
+        raise NotImplementedError
+
+    def implied(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The choices that a user makes by giving these keys."""
+        return {}
+
+    def unused(self) -> dict[str, str]:
+        """The keys that have no effect, each with the key that leaves it so."""
+        return {}

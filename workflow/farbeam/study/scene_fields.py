@@ -1,0 +1,73 @@
+"""From the scene's keys to their fields, with a warning wherever a model is used beyond its range."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from farbeam.errors import FarbeamError, warn
+from farbeam.numerics.fields import Field
+from farbeam.study.base import Settings
+from farbeam.study.field_values import FieldRules
+from farbeam.study.fields import build_brightness, build_field, build_land_cover, field_range
+
+_BUILDERS = {"land_cover": build_land_cover, "brightness": build_brightness}
+
+
+@dataclass(frozen=True, eq=False)
+class SceneFields:
+    """The fields of some blocks of keys, by key. Those in `given` stand in for their keys."""
+
+    blocks: dict[str, Settings]
+    start: np.datetime64
+    end: np.datetime64
+    given: dict[str, Field]
+    _built: dict[str, Field] = field(default_factory=dict, init=False)
+
+    def __getitem__(self, key: str) -> Field:
+        if key in self.given:
+            return self.given[key]
+        if key not in self._built:
+            try:
+                self._built[key] = self._build(key)
+            except FarbeamError as error:
+                cause = str(error).removeprefix(f"{key}: ")
+                raise FarbeamError(f"{self._block(key)}.{key}: {cause}") from None
+        return self._built[key]
+
+    def value(self, key: str) -> Any:
+        """What the key holds, or the field that stands in for it."""
+        return self.given[key] if key in self.given else getattr(self.blocks[self._block(key)], key)
+
+    def unless_derived(self, key: str) -> Field | None:
+        """For a quantity that follows from others unless it is given."""
+        return None if self.value(key) in (None, "climatology") else self[key]
+
+    def check(self, key: str, model: str, span: tuple[float, float], unit: str, suits: bool = True) -> None:
+        """`suits` says that the climatology is known to suit the model."""
+        if not (self.value(key) is None or (suits and self.value(key) == "climatology")):
+            warn_if_beyond(model, span, unit, field_range(self[key]))
+
+    def _block(self, key: str) -> str:
+        return next(name for name, block in self.blocks.items() if key in type(block).model_fields)
+
+    def _build(self, key: str) -> Field:
+        value, span = self.value(key), (self.start, self.end)
+        quantity = quantity_of(type(self.blocks[self._block(key)]), key) or key
+        built = _BUILDERS[key](value, *span) if key in _BUILDERS else build_field(value, quantity, *span)
+        if value != "climatology":
+            # This reads a map, so that a file's faults show before any job runs.
+            field_range(built)
+        return built
+
+
+def quantity_of(block: type[Settings], key: str) -> str | None:
+    """None for a key that is no field."""
+    rules = block.model_fields[key].metadata
+    return next((each.quantity for each in rules if isinstance(each, FieldRules)), None)
+
+
+def warn_if_beyond(model: str, span: tuple[float, float], unit: str, values: tuple[float, ...]) -> None:
+    low, high = span
+    if outside := dict.fromkeys(f"{each:.4g}" for each in values if not low <= each <= high):
+        warn(f"{model} {low:g} to {high:g} {unit} and is extrapolated to {' and '.join(outside)} {unit}.")
