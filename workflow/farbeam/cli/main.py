@@ -1,6 +1,7 @@
 """The command's arguments, and how it ends."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -17,6 +18,8 @@ INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    # Loading libraries and planning jobs make many objects and little garbage.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that has no degree sign is no reason to fail.
         sys.stdout.reconfigure(errors="replace")

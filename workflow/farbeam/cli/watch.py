@@ -41,8 +41,9 @@ class Watch(logging.Handler):
 
     def _follow(self, event: str, fields: dict[str, Any], text: str) -> None:
         if event == "run_info":
-            self._has_jobs = True
-            self.progress.plan(fields["stats"]["total"])
+            if total := fields["stats"]["total"]:
+                self._has_jobs = True
+                self.progress.plan(total)
         elif event == "job_info":
             self.progress.start(fields["jobid"], fields["rule_name"])
         elif event == "job_finished":
