@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,9 @@ from farbeam.study.faraday import FaradaySettings
 from farbeam.study.load import parse_part
 from farbeam.study.orbits import ALTITUDE_LIMITS_KM
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 
 def faraday_angle(
     time: Any,
@@ -27,21 +30,24 @@ def faraday_angle(
     sc_alt_km: ArrayLike,
     look_deg: ArrayLike,
     bearing_deg: ArrayLike,
-    ionosphere: Mapping[str, Any],
+    ionosphere: "Mapping[str, Any] | xr.DataArray",
     frequency_ghz: float = 1.413,
     method: str = "midpoint",
     shell_height_km: float = 400.0,
+    geomagnetic_field: str = "igrf",
 ) -> Array:
     """The Faraday angle in degrees, positive at high northern latitudes, along rays from a spacecraft.
 
     Times are UTC unless they name a zone. `look_deg` is from geodetic nadir and `bearing_deg` clockwise from
-    north. They broadcast with the position. `ionosphere` holds a scenario's keys, such as {"model": "iri"}.
+    north. They broadcast with the position. `ionosphere` holds a scenario's keys, such as {"model": "iri"},
+    or is a DataArray of the vertical content below the spacecraft, in TECU.
     """
     given = {
         "frequency_ghz": frequency_ghz,
         "ionosphere": ionosphere,
         "method": method,
         "shell_height_km": shell_height_km,
+        "geomagnetic_field": geomagnetic_field,
     }
     rotation = parse_part(TypeAdapter(FaradaySettings), given, Path.cwd(), "faraday_angle")
     times, geometry = _broadcast(time, sc_lat_deg, sc_lon_deg, sc_alt_km, look_deg, bearing_deg)
@@ -64,7 +70,7 @@ def faraday_angle(
         )
     if rotation.method == "shell" and altitude_km.min() <= shell_height_km:
         raise FarbeamError("faraday_angle: shell_height_km must be below the spacecraft")
-    igrf.require_covered(moments[0], moments[-1])
+    igrf.require_covered(moments[0], moments[-1], rotation.geomagnetic_field)
     rotation.ionosphere.check(moments[0], moments[-1])
     _, north, _ = earth.east_north_up(lat_deg, lon_deg)
     track = Track.from_state(moments, earth.position_km(lat_deg, lon_deg, altitude_km), north, 0 * look)

@@ -1,6 +1,7 @@
 """Antenna pattern correction: one matrix from antenna temperatures to the boresight's Stokes vector."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from farbeam.geometry.track import Track
 from farbeam.integrate.channel import Channel
 from farbeam.integrate.observe import observe
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
+from farbeam.ionosphere.igrf import field_t
 from farbeam.numerics.arrays import Array
 from farbeam.scene.covers.sea import Permittivity
 from farbeam.scene.scene import Scene
@@ -69,7 +71,10 @@ def train(
     measured, truths = [], []
     for sst_c, sss_psu, vtec_tecu, t3_k, t4_k in _scenes(sst_range_c, random):
         track = _scattered(orbit, not flight or flight.spins, random)
-        faraday = Faraday(frequency_ghz, UniformIonosphere(vtec_tecu))
+        # The fit needs only likely angles, so the last known field serves for any later date.
+        faraday = Faraday(
+            frequency_ghz, UniformIonosphere(vtec_tecu), field_t=partial(field_t, forecast="hold")
+        )
         scene = Scene.flat_sea(faraday, permittivity, sst_c, sss_psu, t3_k, t4_k)
         measured.append([to_iquv(each.stokes_k) for each in observe(track, channels, scene)])
         rays = boresights(track, [channel.antenna.mount for channel in channels])

@@ -2,10 +2,11 @@
 
 from datetime import datetime
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, warn
 from farbeam.geometry.earth import east_north_up
 from farbeam.numerics.arrays import Array
 from farbeam.numerics.globe import GlobeGrid
@@ -13,17 +14,34 @@ from farbeam.numerics.interpolation import cubic_stencil, lagrange_basis
 
 FIRST_DAY = np.datetime64("1900-01-01")
 END_DAY = np.datetime64("2030-01-01")
+FORECAST_END_DAY = np.datetime64("2051-01-01")
 
+# What becomes of the field after END_DAY. `igrf` refuses those times.
+Forecast = Literal["igrf", "hold", "extrapolate"]
+
+_LAST_EPOCH = 2025
+# The rms over the globe at 400 km, when the same is done from 1990, 2000 and 2010.
+_ERROR_A_DECADE = {"hold": "2 %", "extrapolate": "1 %"}
 _GRID = GlobeGrid(3.0, 4.0)
 _HEIGHTS_KM = np.arange(0.0, 2401.0, 200.0)
 
 
-def require_covered(first: np.datetime64, last: np.datetime64) -> None:
+def require_covered(first: np.datetime64, last: np.datetime64, forecast: Forecast = "igrf") -> None:
     """ppigrf only prints a warning outside its years."""
-    if first < FIRST_DAY or last >= END_DAY:
+    if first < FIRST_DAY or last >= (END_DAY if forecast == "igrf" else FORECAST_END_DAY):
+        advice = ". With `geomagnetic_field: extrapolate` or `hold`, dates may run to the end of 2050"
         raise FarbeamError(
             f"{np.datetime_as_string(first, 's')} to {np.datetime_as_string(last, 's')} is outside IGRF-14, "
-            f"which covers {FIRST_DAY} to {END_DAY}"
+            f"which covers {FIRST_DAY} to {END_DAY}{advice * bool(last >= END_DAY)}"
+        )
+
+
+def warn_if_forecast(last: np.datetime64, forecast: Forecast) -> None:
+    if last >= END_DAY:
+        rule = "held as it is on that day" if forecast == "hold" else "extrapolated at its last rate"
+        warn(
+            f"IGRF-14 ends on {END_DAY}, and after that the geomagnetic field is {rule}. In the past such "
+            f"a forecast erred by about {_ERROR_A_DECADE[forecast]} of the field after ten years."
         )
 
 
@@ -36,10 +54,14 @@ def exact_field_t(moments: list[datetime], height_km: float, lat_deg: Array, lon
     return 1e-9 * np.einsum("cm...,cx...->mx...", components_nt, axes)
 
 
-def field_t(time: Array, height_km: float, lat_deg: Array, lon_deg: Array) -> Array:
+def field_t(
+    time: Array, height_km: float, lat_deg: Array, lon_deg: Array, forecast: Forecast = "igrf"
+) -> Array:
     """Earth-fixed components in tesla, at 00:00 UT of each time's day, at points on (time, point)."""
-    require_covered(time.min(), time.max())
+    require_covered(time.min(), time.max(), forecast)
     days = time.astype("datetime64[D]")
+    if forecast == "hold":
+        days = np.minimum(days, END_DAY)
     field = np.empty((3, *lat_deg.shape))
     for day in np.unique(days):
         own = days == day
@@ -51,7 +73,7 @@ def field_t(time: Array, height_km: float, lat_deg: Array, lon_deg: Array) -> Ar
 def _day_map(day: np.datetime64, height_km: float) -> Array:
     today = day.astype(datetime)
     # IGRF is linear in time between its five-yearly epochs.
-    epoch = today.year - today.year % 5
+    epoch = min(today.year - today.year % 5, _LAST_EPOCH)
     first_day, last_day = (datetime(year, 1, 1).date() for year in (epoch, epoch + 5))
     elapsed = (today - first_day) / (last_day - first_day)
     heights_km = _HEIGHTS_KM[cubic_stencil(_HEIGHTS_KM, np.array(height_km)) :][:4]

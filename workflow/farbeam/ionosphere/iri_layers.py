@@ -88,5 +88,8 @@ class IriAtPlaces:
 
 def _quasi_dipole_deg(lat_deg: Array, lon_deg: Array, year: int) -> tuple[Array, Array]:
     # Early January 1900 blends with the December before, for which PyIRI would take 1900 too, but noisily.
-    lat, lon = sh_library.Apex_geo_qd(lat_deg, lon_deg, datetime(max(year, 1900), 1, 1), "GEO_2_QD")
+    # Likewise its magnetic coordinates end in 2030, and are held from then on.
+    lat, lon = sh_library.Apex_geo_qd(
+        lat_deg, lon_deg, datetime(min(max(year, 1900), 2030), 1, 1), "GEO_2_QD"
+    )
     return np.asarray(lat), np.asarray(lon)

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
 from typing import Protocol
 
@@ -11,6 +12,7 @@ import numpy as np
 from farbeam.numerics.arrays import Array
 from farbeam.numerics.lat_lon_map import LatLonMap
 from farbeam.numerics.map_stack import KM_PER_DEGREE, MapStack
+from farbeam.numerics.polar_blur import continue_over_poles
 
 # Of each field. Three maps are kept in any case.
 _CACHE_BYTES = 40 << 20
@@ -151,10 +153,12 @@ class MapSeries:
         with _LOADING:
             first, second = early.serving(blur_km), late.serving(blur_km)
             tiles = (first.tiles, second.tiles)
-        blur = (first.added_variance_deg2, blur_km / KM_PER_DEGREE)
-        result = gather.blurred(
-            (first.values, second.values), tiles, first.tile_shift, *_grid(first), *blur, share, lat, lon
-        )
+        sigma_deg = blur_km / KM_PER_DEGREE
+        maps = (first.values, second.values), tiles, first.tile_shift, *_grid(first)
+        read = partial(gather.blurred, *maps, first.added_variance_deg2, sigma_deg)
+        result = read(share, lat, lon)
+        if first.periodic:
+            continue_over_poles(result, read, sigma_deg, share, lat, lon)
         result *= first.unit
         if self.bounded:
             ends = zip(early.range, late.range, strict=True)

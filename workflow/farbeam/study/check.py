@@ -62,7 +62,8 @@ def _check(study: Study, done: set[str]) -> None:
     for name, scenario in study.scenarios.items():
         timeline, scene = study.timeline(name), study.scene_of(name)
         with _blaming(f"scenarios.{name}.start"):
-            igrf.require_covered(*timeline.span)
+            igrf.require_covered(*timeline.span, study.geomagnetic_field)
+            igrf.warn_if_forecast(timeline.span[1], study.geomagnetic_field)
         with _blaming(f"scenarios.{name}.ionosphere"):
             if first_time(scenario.ionosphere, timeline):
                 scenario.ionosphere.check(*timeline.span)

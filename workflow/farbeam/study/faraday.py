@@ -1,9 +1,11 @@
 """How a scenario's Faraday angle is computed."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import Field, model_validator
 
+from farbeam.ionosphere import igrf
 from farbeam.numerics.arrays import Array
 from farbeam.study.base import Settings
 from farbeam.study.ionospheres import IonosphereModel
@@ -26,6 +28,7 @@ class FaradaySettings(Settings):
     ionosphere: IonosphereModel
     method: FaradayMethod
     shell_height_km: float = Field(ge=100, le=1000)
+    geomagnetic_field: igrf.Forecast = "igrf"
 
     @model_validator(mode="after")
     def _path_has_profile(self) -> Self:
@@ -37,4 +40,7 @@ class FaradaySettings(Settings):
         from farbeam.ionosphere.faraday import Faraday
 
         ionosphere = self.ionosphere.build(time.min(), time.max())
-        return Faraday(self.frequency_ghz, ionosphere, self.method, self.shell_height_km)
+        igrf.require_covered(time.min(), time.max(), self.geomagnetic_field)
+        igrf.warn_if_forecast(time.max(), self.geomagnetic_field)
+        field_t = partial(igrf.field_t, forecast=self.geomagnetic_field)
+        return Faraday(self.frequency_ghz, ionosphere, self.method, self.shell_height_km, field_t)

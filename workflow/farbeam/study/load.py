@@ -13,7 +13,7 @@ from farbeam.study.model import Study
 from farbeam.study.yaml_text import read_yaml
 
 _CHOICE_KEYS = {"model", "preset", "faraday", "normalise", "integrator", "permittivity", "pattern_cases"}
-_CHOICE_KEYS |= {"scene", "wind_model", "soil_model", "coast"}
+_CHOICE_KEYS |= {"scene", "wind_model", "soil_model", "coast", "geomagnetic_field"}
 # By the first word of Pydantic's name for the error.
 _WANTED = {
     "float": "a number",

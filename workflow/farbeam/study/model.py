@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from farbeam.geometry.track import SteadyFlight
+from farbeam.ionosphere.igrf import Forecast
 from farbeam.study.antenna import AntennaSettings
 from farbeam.study.atmosphere import AtmosphereSettings
 from farbeam.study.base import Settings
@@ -128,6 +129,9 @@ class Study(Settings):
     """Also write `ta_terms`, each source's share of the antenna temperature."""
     faraday: FaradayMethod = "midpoint"
     """The paper's (B3), the missions' thin shell, or the path integral (B1), which needs IRI."""
+    geomagnetic_field: Forecast = "igrf"
+    """IGRF-14 ends with 2029. For dates up to 2050, `extrapolate` continues its last rate of change and
+    `hold` keeps its last field, each with a warning."""
     normalise: Literal["disk", "sphere"] = "disk"
     """Divide each port by its power over the visible disk, or over the sphere with the sky beyond the limb."""
     integrator: Literal["fast", "direct"] = "fast"
@@ -224,6 +228,7 @@ class Study(Settings):
             ionosphere=self.scenarios[scenario].ionosphere,
             method=self.scenarios[scenario].faraday or self.faraday,
             shell_height_km=self.instrument.shell_height_km,
+            geomagnetic_field=self.geomagnetic_field,
         )
 
     def survey(self) -> OrbitEnvelope:
