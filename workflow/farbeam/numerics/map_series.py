@@ -70,14 +70,15 @@ class Epochs:
 class MapSeries:
     """Maps on one grid. Each value has `shape`, which comes first in a result, and is () for one layer.
 
-    A blur overshoots. If `bounded`, the result is kept within the range of the maps.
+    A blur overshoots at a step, as it must for a beam to see that step rightly. So it is kept only within
+    `limits`, where a model has some.
     """
 
     load: Callable[[int], MapStack]
     clock: Clock
     scale_km: float
     shape: tuple[int, ...] = ()
-    bounded: bool = True
+    limits: tuple[float, float] | None = None
     # The maps that stand for the run in `range`.
     samples: tuple[int, ...] = (0,)
     _cache: dict[int, MapStack] = field(default_factory=dict, init=False, repr=False)
@@ -160,10 +161,7 @@ class MapSeries:
         if first.periodic:
             continue_over_poles(result, read, sigma_deg, share, lat, lon)
         result *= first.unit
-        if self.bounded:
-            ends = zip(early.range, late.range, strict=True)
-            np.clip(result, *(a[:, None] + share * (b - a)[:, None] for a, b in ends), out=result)
-        return result
+        return np.clip(result, *self.limits, out=result) if self.limits else result
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,13 +186,13 @@ class Direction:
         return self.vector.has_data(time, lat_deg, lon_deg)
 
 
-def steady_field(source: LatLonMap | MapStack, bounded: bool = True) -> MapSeries:
+def steady_field(source: LatLonMap | MapStack, limits: tuple[float, float] | None = None) -> MapSeries:
     """One map for all times."""
     if isinstance(source, LatLonMap):
         stack = MapStack(source.lat_deg, source.lon_deg, source.values[None].astype(np.float32), source.valid)
     else:
         stack = source
-    return MapSeries(lambda index: stack, Steady(), stack.scale_km, bounded=bounded)
+    return MapSeries(lambda index: stack, Steady(), stack.scale_km, limits=limits)
 
 
 def _flat(values: Array, shape: tuple[int, ...]) -> Array:

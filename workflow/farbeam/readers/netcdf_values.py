@@ -98,7 +98,8 @@ def hide_invalid(
     low, high = readings[chosen]
     if chosen:
         warn(
-            f"{stated} would hide {shares[0]:.0%} of its values, and is read as {low:g} to {high:g} once unpacked"
+            f"{stated} would hide {shares[0]:.0%} of its values, "
+            f"and is read as {low:g} to {high:g} once unpacked"
         )
     if shares[chosen] > _NOTABLE_SHARE:
         warn(

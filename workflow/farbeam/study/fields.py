@@ -89,7 +89,7 @@ def build_brightness(value: FieldValue, start: np.datetime64, end: np.datetime64
         maps.clock,
         maps.scale_km,
         maps.shape,
-        maps.bounded,
+        maps.limits,
         maps.samples,
         series.recipe.incidence_deg,
     )

@@ -6,6 +6,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from farbeam.errors import FarbeamError
 from farbeam.numerics.map_series import steady_field
+from farbeam.readers.grids.quantities import QUANTITIES
 from farbeam.scene.covers.sea import Sea
 from farbeam.scene.covers.wind import SST_WEIGHTS, Wind
 from farbeam.scene.permittivity import MODELS
@@ -78,7 +79,9 @@ class SeaKeys(Settings):
         for key, file_key in FILES.items():
             if (file := getattr(self, file_key)) and key not in fields.given:
                 try:
-                    fields.given[key] = steady_field(file.read(file_key.removesuffix("_file")))
+                    fields.given[key] = steady_field(
+                        file.read(file_key.removesuffix("_file")), QUANTITIES[key].blur_limits
+                    )
                 except FarbeamError as error:
                     raise FarbeamError(f"surface.{file_key}: {error}") from None
         water, model = MODELS[self.permittivity], f"The sea-water model {self.permittivity} was published for"

@@ -71,7 +71,8 @@ class CfGrid:
         if len(found) != 1:
             raise self.source.error(
                 f"`{self.variable.name}` on ({', '.join(self.variable.dimensions)}) needs a one-dimensional "
-                f"{'latitude' if role == 'lat' else 'longitude'}. Regrid a swath, projected or curvilinear field"
+                f"{'latitude' if role == 'lat' else 'longitude'}. "
+                "Regrid a swath, projected or curvilinear field"
             )
         return found[0]
 

@@ -23,7 +23,7 @@ _FIRST_REAL_DAY = np.datetime64("1700-01-01")
 
 @dataclass(frozen=True, eq=False)
 class MapTimes:
-    """`epochs` is None for one map with no date. `spans`, on (map, 2), are the periods that the file states."""
+    """`epochs` is None for one map with no date. `spans`, on (map, 2), are the file's own periods."""
 
     epochs: Array | None = None
     spans: Array | None = None

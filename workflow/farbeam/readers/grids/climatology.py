@@ -57,6 +57,6 @@ def read_climatology(quantity: str) -> MapSeries:
         MidMonths() if monthly else Steady(),
         KM_PER_DEGREE * float(min(np.diff(lat_deg).min(), np.diff(lon_deg).min())),
         shape=(len(names),) if len(names) > 1 else (),
-        bounded=len(names) == 1 and QUANTITIES[quantity].bounded,
+        limits=QUANTITIES[quantity].blur_limits if len(names) == 1 else None,
         samples=tuple(range(12 if monthly else 1)),
     )

@@ -33,7 +33,12 @@ def candidates(source: GridSource, quantity: str) -> list[str]:
     ]
     usual = [key for key in maps if re.fullmatch(kind.names, variables[key].name.lower())]
     # Products give a field's error or spread the standard name of the field itself.
-    return [key for key in standard if key in usual] or standard or usual
+    found = [key for key in standard if key in usual] or standard or usual
+    if found or quantity != "sst_c":
+        return found
+    # Some products of the sea alone call it just that.
+    alone = [key for key in maps if is_map(source, variables[key])]
+    return alone if [variables[key].text("standard_name") for key in alone] == ["surface_temperature"] else []
 
 
 def find_variable(source: GridSource, quantity: str, name: str | None) -> str:
@@ -85,9 +90,7 @@ class Layer:
         if not (given := np.count_nonzero(~np.isnan(values))):
             raise source.error(f"{name} holds nothing but fill values")
         if re.fullmatch(PERCENT, units) and self.units is None and 0 < np.nanmax(values) <= 1.001:
-            warn(
-                f"{source.label}: {name} is labelled {units!r} but never passes 1, so it is read as a fraction"
-            )
+            warn(f"{source.label}: {name} is labelled {units!r} but never passes 1; it is read as a fraction")
             scale = 1
         values *= scale
         values += offset
@@ -114,7 +117,7 @@ class Layer:
 
 
 class GapFiller:
-    """Fills maps from the nearest valid node. Maps that lack the same cells, such as land, share one search."""
+    """Fills maps from the nearest valid node. Maps that lack the same cells share one search."""
 
     def __init__(self) -> None:
         self._last: tuple[Array, Array] | None = None

@@ -73,7 +73,7 @@ class FieldSeries:
         scale_km = KM_PER_DEGREE * float(
             min(np.diff(axis).min() for axis in (self.grid.lat_deg, self.grid.lon_deg))
         )
-        return MapSeries(self.load, clock, scale_km, self.recipe.shape, self.recipe.bounded, samples)
+        return MapSeries(self.load, clock, scale_km, self.recipe.shape, self.recipe.limits, samples)
 
     def load(self, index: int) -> MapStack:
         place, time_index = map(int, self.calendar.places[index])

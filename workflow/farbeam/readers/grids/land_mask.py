@@ -49,7 +49,7 @@ def fine_land_field() -> MapSeries:
             cells = np.frombuffer(stream.read(4 * columns), np.uint8)
             bits[0, block] = np.packbits(cells).reshape(4, -1)
     lat_deg, lon_deg = ((np.arange(n) + 0.5 - n / 2) / _FINE_CELLS_PER_DEGREE for n in (rows, columns))
-    return steady_field(MaskStack(lat_deg, lon_deg, bits), bounded=False)
+    return steady_field(MaskStack(lat_deg, lon_deg, bits))
 
 
 def read_coastlines() -> list[Array]:

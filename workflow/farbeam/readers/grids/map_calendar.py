@@ -73,8 +73,8 @@ class MapCalendar:
             return
         if sorted(found) != list(range(12)):
             raise FarbeamError(
-                f"{self.label}: a climatology needs one map for each month, and this has {found.size} maps of "
-                f"{np.unique(found).size} months. Choose one map with `time_index`"
+                f"{self.label}: a climatology needs one map for each month, and this has {found.size} maps "
+                f"of {np.unique(found).size} months. Choose one map with `time_index`"
             )
         self.clock, self.places = MidMonths(), _places(months)[np.argsort(found)]
 

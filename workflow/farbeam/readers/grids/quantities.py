@@ -11,7 +11,7 @@ class Quantity:
     unit: str
     standard_names: str
     names: str
-    # A pattern of units, in lower case with no blanks, underscores or signs of powers, and its (scale, offset).
+    # Patterns of units, in lower case with no blanks, underscores or power signs, with (scale, offset).
     conversions: dict[str, tuple[float, float]]
     usual_units: str
     # What a study may give as a number.
@@ -20,8 +20,12 @@ class Quantity:
     possible: tuple[float, float]
     # A map's values are brought within these.
     limits: tuple[float, float] = (-1e30, 1e30)
-    # A blurred map stays within the map's range, unless the scene is linear in it.
-    bounded: bool = True
+    # If the scene is linear in it, a blurred map may pass the limits.
+    linear: bool = False
+
+    @property
+    def blur_limits(self) -> tuple[float, float] | None:
+        return None if self.linear else self.limits
 
 
 _TEMPERATURE = {
@@ -51,7 +55,7 @@ def _fraction(description: str, standard_names: str, names: str) -> Quantity:
         (0, 1),
         (-0.01, 1.01),
         (0, 1),
-        bounded=False,
+        linear=True,
     )
 
 
@@ -87,6 +91,7 @@ QUANTITIES = {
         "1e-3, psu or g/kg",
         allowed=(0, 45),
         possible=(0, 50),
+        limits=(0, 50),
     ),
     "wind_m_s": Quantity(
         "wind speed",
@@ -108,7 +113,6 @@ QUANTITIES = {
         "degree",
         allowed=(-360, 360),
         possible=(-360, 360.01),
-        bounded=False,
     ),
     "wind_u_m_s": _component("eastward", "u"),
     "wind_v_m_s": _component("northward", "v"),
@@ -121,7 +125,7 @@ QUANTITIES = {
         "glacier fraction", "land_ice_area_fraction", "glacier(_fraction)?|glac|sftgif"
     ),
     "clay_fraction": replace(
-        _fraction("clay fraction", "(mass|volume)_fraction_of_clay_in_soil", "clay(_fraction)?"), bounded=True
+        _fraction("clay fraction", "(mass|volume)_fraction_of_clay_in_soil", "clay(_fraction)?"), linear=False
     ),
     "soil_moisture": Quantity(
         "soil moisture",
@@ -207,6 +211,7 @@ QUANTITIES = {
         allowed=(0, 5),
         possible=(-0.1, 10),
         limits=(0, 10),
+        linear=True,
     ),
     "vtec_tecu": Quantity(
         "vertical electron content",
@@ -233,7 +238,6 @@ QUANTITIES = {
             "K",
             allowed=possible,
             possible=possible,
-            bounded=False,
         )
         for stokes, possible in zip("vh34", [(0, 1000)] * 2 + [(-500, 500)] * 2, strict=True)
     },

@@ -24,7 +24,7 @@ class Recipe:
     layers: Sequence[Layer]
     finish: Callable[[Array], Array] = np.asarray
     shape: tuple[int, ...] = ()
-    bounded: bool = False
+    limits: tuple[float, float] | None = None
     # If each layer has a map for several incidences: those, increasing, and their places in the source.
     incidence_deg: Array | None = None
     incidence_order: Sequence[int | None] = (None,)
@@ -43,14 +43,14 @@ def choose_recipe(source: GridSource, quantity: str, names: Sequence[str], units
     if windy and (len(names) == 2 or unnamed_pair):
         layers = _layers(source, _COMPONENTS, names, units)
         if quantity == "wind_m_s":
-            return Recipe(layers, lambda wind: np.hypot(*wind)[None], bounded=True)
+            return Recipe(layers, lambda wind: np.hypot(*wind)[None], limits=QUANTITIES[quantity].blur_limits)
         return Recipe(layers, np.negative, (2,))
     layers = _layers(source, [quantity], names, units)
     if quantity == "wind_from_deg":
         variable = source.variables[layers[0].key]
         towards = "wind_to_dir" in (variable.text("standard_name") or variable.name.lower())
         return Recipe(layers, lambda azimuth_deg: _unit_vectors(azimuth_deg[0] + 180 * towards), (2,))
-    return Recipe(layers, bounded=QUANTITIES[quantity].bounded)
+    return Recipe(layers, limits=QUANTITIES[quantity].blur_limits)
 
 
 def _layers(

@@ -25,8 +25,7 @@ def read_sea_field(
     valid = ~np.isnan(values)
     if not valid.all():
         fill_from_nearest(values, valid, grid.lat_deg, grid.lon_deg)
-        warn(
-            f"{path}: {describe_gaps(grid.variable.name, valid, key, impossible)}. They take the nearest valid value"
-        )
+        gaps = describe_gaps(grid.variable.name, valid, key, impossible)
+        warn(f"{path}: {gaps}. They take the nearest valid value")
     warn_if_regional(grid)
     return LatLonMap(grid.lat_deg, grid.lon_deg, values, valid)
