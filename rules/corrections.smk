@@ -1,7 +1,7 @@
 from farbeam.stages.apc import ApcStage
 from farbeam.stages.corrections import CorrectionsStage
 from farbeam.stages.roots import believed, nominal
-from farbeam.stages.wildcards import beams, training
+from farbeam.stages.wildcards import beams, modelling, training
 
 
 rule apc:
@@ -28,14 +28,17 @@ rule apc:
 
 
 rule corrections:
-    """The errors that each correction leaves in one scenario."""
+    """One scenario as the processor corrects it, and the errors that each method leaves."""
     input:
         temperatures=STUDY.shared(rules.merge.output[0]),
         apc=STUDY.shared(rules.apc.output.matrices),
         apc_nominal=STUDY.each(rules.apc.output.matrices, root=nominal),
+        patterns=STUDY.each(rules.pattern.output[0], root=believed, beam=beams),
+        weights=STUDY.each(rules.weights.output[0], root=believed, method=modelling, beam=beams),
         files=STUDY.files(CorrectionsStage),
     output:
-        "{root}/corrections/{scenario}.nc",
+        scores="{root}/corrections/{scenario}.nc",
+        corrected="{root}/corrected/{scenario}.nc",
     log:
         "{root}/logs/corrections/{scenario}.log",
     group:

@@ -2,7 +2,7 @@ from farbeam.stages.merit import MeritStage
 from farbeam.stages.roots import points
 from farbeam.stages.sweep import SweepStage
 from farbeam.stages.tables import TablesStage
-from farbeam.stages.wildcards import beams, method_scenarios, scenarios
+from farbeam.stages.wildcards import beams, coastal_scenarios, method_scenarios, scenarios
 
 
 rule merit:
@@ -34,6 +34,8 @@ rule tables:
     output:
         bias=shown_table(f"{ROOT}/tables/bias.csv"),
         corrections=shown_table(f"{ROOT}/tables/corrections.csv"),
+        passes=shown_table(f"{ROOT}/tables/passes.csv"),
+        coast=shown_table(f"{ROOT}/tables/coast.csv") if coastal_scenarios(study) else [],
         comparison=shown_table(f"{ROOT}/tables/comparison.csv") if study.compare_with_paper else [],
         faraday_methods=shown_table(f"{ROOT}/tables/faraday_methods.csv") if study.method_scenarios() else [],
     log:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from farbeam.antenna.stokes import apply, retrieved_angle_deg, rotation_matrix, to_iquv
-from farbeam.correction.apc import fit_matrix, in_smap_convention
+from farbeam.correction.apc import fit_matrix
+from farbeam.correction.matrix import in_smap_convention
 from farbeam.correction.retrieval import SALINITY_RANGE_PSU, SalinityInverter, turned_back_k
 from farbeam.scene.permittivity import MODELS
 from farbeam.scene.surface import flat_surface_tb_k
@@ -48,5 +49,5 @@ def test_a_channel_that_never_varies_is_left_alone():
 
 def test_smaps_convention_is_the_same_correction_on_mirrored_stokes_vectors():
     random = np.random.default_rng(4)
-    matrix, ours, mirror = random.normal(size=(4, 4)), random.normal(size=4), np.array([1, 1, -1, -1])
+    matrix, ours, mirror = random.normal(size=(4, 4)), random.normal(size=4), np.array([1, 1, -1, 1])
     np.testing.assert_allclose(in_smap_convention(matrix) @ (mirror * ours), mirror * (matrix @ ours))

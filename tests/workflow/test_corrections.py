@@ -129,7 +129,7 @@ def test_a_sweep_is_the_studies_that_it_stands_for(tmp_path, leaky):
     sweep = {"instrument.beams.*.clocking_deg": [0, 0.5], "instrument.beams.main.cross_pol_db": [-200, -45]}
     table = read_table(run_in_process(tmp_path, small_study(sweep=sweep)) / "tables" / "sweep.csv")
     table = table.set_index([*sweep, "method"]).sort_index()
-    assert len(table) == 2 * 2 * 4
+    assert len(table) == 2 * 2 * 7
     for method, row in scores_of(leaky).iterrows():
         assert table.salinity_rms_psu[0.5, -45, method] == pytest.approx(row.salinity_rms_psu)
     # A correction fitted on the nominal antenna cannot know of the clocking; a refitted one does.

@@ -1,88 +1,36 @@
-"""Score each correction on one scenario, against the truth at the boresight."""
+"""Correct one scenario as a processor would, and then score each method against the truth."""
 
-import zlib
 from functools import partial
 
-import numpy as np
-import xarray as xr
-
-from farbeam.analysis import reference_site
-from farbeam.analysis.bias import PER_BEAM, labels
-from farbeam.analysis.scorer import Correction, Scorer
-from farbeam.analysis.scores import Scores
-from farbeam.correction.retrieval import SALINITY_RANGE_PSU
-from farbeam.errors import warn
-from farbeam.pipeline.job import Job, log
-from farbeam.scene.permittivity import MODELS
-from farbeam.stages.corrections import CorrectionsStage
+from farbeam.analysis.assessment import Assessment, Belief
+from farbeam.analysis.score_gaps import explain_gaps
+from farbeam.pipeline.instrument import channels_of
+from farbeam.pipeline.job import Job
+from farbeam.stages.corrections import Beliefs, CorrectionsStage
 from farbeam.storage import netcdf
-
-# T3 and T4 are each the difference of two channels like Tv and Th.
-_NOISE_SCALE = np.sqrt([1, 1, 2, 2])[:, None, None, None]
+from farbeam.storage.apc import dataset_apc
+from farbeam.storage.in_blocks import write_blocks
 
 
 def run(job: Job[CorrectionsStage]) -> None:
-    options = job.settings.corrections
-    scenario, noise = job.settings.scenario, options.noise
-    average_samples = noise.average_samples if noise else None
-    read_blocks = partial(netcdf.read_blocks, job.path("temperatures"), average_samples or 1)
-    if site := options.reference_site:
-        offsets_deg = [
-            reference_site.offset_at_site_deg(read_blocks(), options.max_land_share, site, scenario)
-        ]
-    else:
-        offsets_deg = reference_site.offsets_over_all_sites_deg(read_blocks(), options.max_land_share)
-    order = labels(netcdf.read(job.path("temperatures"), slice(1)))
-    methods = {
-        "none": [Correction()],
-        "reference_site": [Correction(offset_deg=each[..., None]) for each in offsets_deg],
-    } | {
-        name: [Correction(netcdf.read(job.path(name))["apc_matrix"].sel(order).values)]
-        for name in ("apc", "apc_nominal")
-        if job.paths(name)
-    }
-    scores = {name: Scores(corrections, average_samples) for name, corrections in methods.items()}
-    permittivity = MODELS[job.settings.permittivity].permittivity
-    random = np.random.default_rng([noise.seed if noise else 0, zlib.crc32(scenario.encode())])
-    for block in read_blocks():
-        scorer = Scorer(block, permittivity, job.settings.frequency_ghz, options.min_field_cosine)
-        noise_k = (
-            noise.nedt_k * _NOISE_SCALE * random.standard_normal(scorer.stokes_k.shape) if noise else None
-        )
-        scored = reference_site.open_sea(block, options.max_land_share)
-        for each in scores.values():
-            each.add(scorer, scored, block["vtec"].values, noise_k)
-        log.info("scored up to %s", block["time"].values[-1])
-    columns = [each.columns(options.salinity_goal_psu) for each in scores.values()]
-    dataset = xr.Dataset(
-        {
-            name: ((*PER_BEAM, "correction"), np.stack([each[name] for each in columns], axis=-1))
-            for name in columns[0]
-        },
-        coords=labels(block) | {"correction": list(scores)},
-    )
-    _explain_gaps(dataset, scenario)
-    job.write(dataset, "Errors that each correction leaves", may_have_gaps=True)
+    settings = job.settings
+    beliefs = dict.fromkeys(settings.methods, _belief(job, settings.beliefs, "apc"))
+    if settings.nominal:
+        beliefs["apc_nominal"] = _belief(job, settings.nominal, "apc_nominal")
+    read_blocks = partial(netcdf.read_blocks, job.path("temperatures"))
+    count = settings.timeline.count
+    assessment = Assessment(settings.scenario, read_blocks, count, beliefs, settings.corrections)
+    attributes = partial(job.attributes, "Corrected values")
+    write_blocks(assessment.corrected_blocks(), job.output("corrected"), count, attributes)
+    scores = assessment.scores(settings.flattered)
+    explain_gaps(scores, settings.scenario, settings.beliefs.processor.scene.normalise == "sphere")
+    job.write(scores, "Errors that each correction leaves", may_have_gaps=True)
 
 
-def _explain_gaps(scores: xr.Dataset, scenario: str) -> None:
-    low_psu, high_psu = SALINITY_RANGE_PSU
-    for affected, cause in (
-        (scores["scored_share"] == 0, "no sample is over open sea, so the scores are empty"),
-        (scores["vtec_masked_share"] == 1, "VTEC is masked in every sample, so its scores are empty"),
-        (
-            scores["salinity_rms_psu"].isnull() & (scores["scored_share"] > 0),
-            f"the true salinity is never between {low_psu:g} and {high_psu:g} psu, so its scores are empty",
-        ),
-        (
-            (scores["vtec_noise_tecu"].isnull() & scores["vtec_rms_tecu"].notnull())
-            | (scores["salinity_noise_psu"].isnull() & scores["salinity_rms_psu"].notnull()),
-            "no run of `average_samples` samples is free of masks, so some noise scores are empty",
-        ),
-        (
-            scores["salinity_clipped_share"] > 0,
-            f"some salinities stop at {low_psu:g} or {high_psu:g} psu, so those errors are lower bounds",
-        ),
-    ):
-        if beams := list(scores["beam"].values[affected.any(["pattern_case", "correction"]).values]):
-            warn(f"In scenario {scenario}, for beam {', '.join(beams)}, {cause}.")
+def _belief(job: Job[CorrectionsStage], beliefs: Beliefs, matrix: str) -> Belief:
+    timeline, radiometer = job.settings.timeline, beliefs.radiometer
+    channels = channels_of(job, radiometer, beliefs.processor.scene.normalise == "sphere")
+    stored = netcdf.read(job.path(matrix))
+    apc = dataset_apc(stored, list(radiometer.beams), radiometer.pattern_cases, job.settings.scenario)
+    processor = beliefs.processor.build(channels, {matrix: apc}, timeline.span, job.threads)
+    return Belief(processor, partial(beliefs.flight.track, timeline))

@@ -1,7 +1,7 @@
 """The study's CSV tables, gathered from each scenario's statistics."""
 
 from farbeam.analysis.published import comparison
-from farbeam.analysis.rows import bias_rows, correction_rows, gathered, method_rows
+from farbeam.analysis.rows import bias_rows, coast_rows, correction_rows, gathered, method_rows, pass_rows
 from farbeam.pipeline.job import Job
 from farbeam.stages.tables import TablesStage
 from farbeam.storage.tables import write_table
@@ -12,6 +12,9 @@ def run(job: Job[TablesStage]) -> None:
     corrections = gathered(job.paths("corrections"), correction_rows)
     write_table(bias, job.output("bias"))
     write_table(corrections, job.output("corrections"))
+    write_table(gathered(job.paths("corrections"), pass_rows), job.output("passes"))
+    if coastal := {name: job.paths("corrections")[name] for name in job.settings.coastal_scenarios}:
+        write_table(gathered(coastal, coast_rows), job.output("coast"))
     if job.settings.compare_with_paper:
         write_table(comparison(bias, corrections), job.output("comparison"))
     if angles := job.paths("faraday_methods"):

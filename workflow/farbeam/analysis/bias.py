@@ -6,12 +6,20 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from farbeam.analysis.moments import Bins, Moments
+from farbeam.analysis.moments import Grouped, Moments
+from farbeam.analysis.sample_groups import (
+    PASSES,
+    SCAN_AZIMUTHS_DEG,
+    SCAN_BINS,
+    look_names,
+    looks,
+    scan_bin,
+    scans,
+)
 from farbeam.antenna.stokes import wrapped_deg
 from farbeam.numerics.arrays import Array
 
 PER_BEAM = ("pattern_case", "beam")
-_SCAN_BINS = 36
 
 
 def bias_deg(block: xr.Dataset) -> Array:
@@ -25,9 +33,10 @@ def labels(block: xr.Dataset) -> dict[str, Array]:
 
 def bias_statistics(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
     moments: dict[str, Moments] = defaultdict(Moments)
-    by_scan: list[Bins] = []
+    by_scan, by_pass, scanning = Grouped(SCAN_BINS), Grouped(4), None
     for block in blocks:
         bias = bias_deg(block)
+        scanning = scans(block) if scanning is None else scanning
         for name, values in {
             "bias": bias,
             "i": block["ta_v"].values + block["ta_h"].values,
@@ -37,12 +46,9 @@ def bias_statistics(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
             "beyond_45": np.abs(block["faraday_angle"].values) > 45,
             "ambiguous": block["angle_ambiguous"].values,
         }.items():
-            moments[name].add(np.broadcast_to(values, bias.shape))
-        by_scan = by_scan or [Bins(*bias.shape[:2], _SCAN_BINS) for _ in range(2)]
-        case, beam, _ = np.ix_(*map(range, bias.shape))
-        scan = np.round(block["scan_angle"].values * _SCAN_BINS / 360).astype(int) % _SCAN_BINS
-        for power, bins in enumerate(by_scan, start=1):
-            bins.add((case, beam, scan), bias**power)
+            moments[name].add(np.broadcast_to(values, bias.shape), block["on_earth"].values)
+        by_scan.add(bias, scan_bin(block["scan_angle"].values))
+        by_pass.add(bias, 2 * ~block["ascending"].values + looks(block, scanning))
     columns = {
         "mean_bias_deg": moments["bias"].mean,
         "std_bias_deg": moments["bias"].std,
@@ -53,13 +59,17 @@ def bias_statistics(blocks: Iterable[xr.Dataset]) -> xr.Dataset:
         "faraday_pp_deg": moments["faraday"].peak_to_peak,
         "beyond_45_share": moments["beyond_45"].mean,
         "ambiguous_share": moments["ambiguous"].mean,
+        "rms_bias_deg": moments["bias"].rms,
     }
-    mean, mean_square = (bins.mean for bins in by_scan)
+    scan, apart, names = by_scan.merged(SCAN_BINS), by_pass.merged(2, 2), look_names(bool(scanning))
+    pass_dims = (*PER_BEAM, "orbit_pass", "look")
     return xr.Dataset(
         {name: (PER_BEAM, values) for name, values in columns.items()}
         | {
-            "scan_mean_bias_deg": ((*PER_BEAM, "scan"), mean),
-            "scan_std_bias_deg": ((*PER_BEAM, "scan"), np.sqrt(np.maximum(mean_square - mean**2, 0))),
+            "scan_mean_bias_deg": ((*PER_BEAM, "scan"), scan.mean),
+            "scan_std_bias_deg": ((*PER_BEAM, "scan"), scan.std),
+            "pass_mean_bias_deg": (pass_dims, apart.mean[..., : len(names)]),
+            "pass_std_bias_deg": (pass_dims, apart.std[..., : len(names)]),
         },
-        coords=labels(block) | {"scan": np.arange(_SCAN_BINS) * 360 / _SCAN_BINS},
+        coords=labels(block) | {"scan": SCAN_AZIMUTHS_DEG, "orbit_pass": list(PASSES), "look": names},
     )

@@ -1,4 +1,4 @@
-"""Means on a latitude-longitude grid and a latitude-time grid, with the two passes apart."""
+"""Means on a latitude-longitude grid and a latitude-time grid, with passes, and a scanner's looks, apart."""
 
 from collections.abc import Iterable
 
@@ -7,6 +7,7 @@ import xarray as xr
 
 from farbeam.analysis.bias import bias_deg, labels
 from farbeam.analysis.moments import Bins
+from farbeam.analysis.sample_groups import LOOKS, PASSES, looks, scans
 from farbeam.numerics.arrays import Array
 
 # A little wider than the gap between Aquarius's tracks, so that one cycle fills the map.
@@ -30,16 +31,24 @@ def binned_means(blocks: Iterable[xr.Dataset], span: tuple[np.datetime64, np.dat
         "zonal": {"time": times.size, "latitude": _LATITUDES.size},
     }
     bins: dict[tuple[str, str], Bins] = {}
+    scanning = None
     for block in blocks:
-        row = _cell(block["lat"].values + 90).clip(max=_LATITUDES.size - 1)
+        scanning = scans(block) if scanning is None else scanning
+        # A boresight off the Earth has no place, and no values either.
+        lat_deg, lon_deg = (np.nan_to_num(block[name].values) for name in ("lat", "lon"))
+        row = _cell(lat_deg + 90).clip(max=_LATITUDES.size - 1)
         places = {
-            "map": (row, _cell(block["lon"].values + 180) % _LONGITUDES.size),
+            "map": (row, _cell(lon_deg + 180) % _LONGITUDES.size),
             "zonal": ((block["time"].values - span[0]) // step, row),
         }
+        if scanning:
+            grids["look_map"] = {"look": len(LOOKS)} | grids["map"]
+            grids["look_zonal"] = {"look": len(LOOKS)} | grids["zonal"]
+            places |= {f"look_{grid}": (looks(block, True), *cells) for grid, cells in places.items()}
         fields = {
             "faraday_angle": block["faraday_angle"].values,
             "bias": bias_deg(block),
-            "i_faraday": block["ta_i_faraday"].values,
+            "i_faraday": np.where(block["on_earth"].values, block["ta_i_faraday"].values, np.nan),
         }
         orbit_pass = np.where(block["ascending"].values, 0, 1)
         for name, values in fields.items():
@@ -51,15 +60,16 @@ def binned_means(blocks: Iterable[xr.Dataset], span: tuple[np.datetime64, np.dat
     variables = {}
     for (grid, name), each in bins.items():
         dims = ("pattern_case", "beam", "orbit_pass", *grids[grid])[-each.count.ndim :]
-        variables[f"{grid}_{name}"] = (dims, each.mean)
-        variables.setdefault(f"{grid}_count", (dims, each.count))
+        stem, ending = grid.removeprefix("look_"), "_by_look" * grid.startswith("look_")
+        variables[f"{stem}_{name}{ending}"] = (dims, each.mean)
+        variables.setdefault(f"{stem}_count{ending}", (dims, each.count))
     axes = {
-        "orbit_pass": ["ascending", "descending"],
+        "orbit_pass": list(PASSES),
         "latitude": _LATITUDES,
         "longitude": _LONGITUDES,
         "time": times,
     }
-    return xr.Dataset(variables, coords=labels(block) | axes)
+    return xr.Dataset(variables, coords=labels(block) | axes | ({"look": list(LOOKS)} if scanning else {}))
 
 
 def _cell(from_edge_deg: Array) -> Array:

@@ -7,6 +7,7 @@ import xarray as xr
 
 from farbeam.analysis.bias import bias_deg
 from farbeam.analysis.moments import Moments
+from farbeam.analysis.scorer import surfaces
 from farbeam.errors import warn
 from farbeam.geometry.earth import MEAN_RADIUS_KM, vertical
 from farbeam.numerics.arrays import Array, dot
@@ -14,8 +15,7 @@ from farbeam.study.corrections import Site
 
 
 def open_sea(block: xr.Dataset, max_land_share: float) -> Array:
-    """The samples that are scored, on (case, beam, time)."""
-    return (block["land_share"].values <= max_land_share) & block["sea_data"].values
+    return surfaces(block, max_land_share)["sea"]
 
 
 def offsets_over_all_sites_deg(blocks: Iterable[xr.Dataset], max_land_share: float) -> list[Array]:

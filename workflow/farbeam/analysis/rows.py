@@ -16,11 +16,26 @@ def gathered(by_scenario: Mapping[str, Path], rows_of: Callable[[xr.Dataset], pd
 
 
 def bias_rows(statistics: xr.Dataset) -> pd.DataFrame:
-    return statistics.drop_dims("scan").to_dataframe(["pattern_case", "beam"])
+    return _rows(statistics, "", [])
 
 
 def correction_rows(scores: xr.Dataset) -> pd.DataFrame:
-    return scores.rename(correction="method").to_dataframe(["pattern_case", "beam", "method"])
+    return _rows(scores.rename(correction="method"), "", ["method"])
+
+
+def pass_rows(scores: xr.Dataset) -> pd.DataFrame:
+    return _rows(scores.rename(correction="method"), "pass_", ["method", "orbit_pass", "look"])
+
+
+def coast_rows(scores: xr.Dataset) -> pd.DataFrame:
+    return _rows(scores.rename(correction="method"), "coast_", ["method", "coast_km"])
+
+
+def _rows(dataset: xr.Dataset, prefix: str, axes: list[str]) -> pd.DataFrame:
+    """Of the variables on just these axes, besides the case and the beam."""
+    dims = ["pattern_case", "beam", *axes]
+    names = [name for name, variable in dataset.data_vars.items() if set(variable.dims) == set(dims)]
+    return dataset[names].to_dataframe(dims).rename(columns=lambda name: name.removeprefix(prefix))
 
 
 def method_rows(angles: xr.Dataset) -> pd.DataFrame:

@@ -1,63 +1,82 @@
-"""What a corrected measurement gets wrong at the boresight, sample by sample."""
+"""What corrected values get wrong at the boresight, sample by sample. Only here do they meet the truth."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-import xarray as xr
 
-from farbeam.antenna.stokes import retrieved_angle_deg, to_iquv, wrapped_deg
-from farbeam.correction.retrieval import SALINITY_RANGE_PSU, SalinityInverter, turned_back_k
-from farbeam.numerics.arrays import Array, Real
-from farbeam.scene.surface import Permittivity
+from farbeam.antenna.stokes import wrapped_deg
+from farbeam.correction.ancillary import MOST_COVERED
+from farbeam.correction.retrieval import SALINITY_RANGE_PSU
+from farbeam.numerics.arrays import Array
+
+# Each scored quantity, and the unit that ends its columns.
+UNITS = {
+    "angle": "deg",
+    "i": "k",
+    "salinity": "psu",
+    "salinity_vh": "psu",
+    "vtec": "tecu",
+    "tv": "k",
+    "th": "k",
+    "q": "k",
+}
+
+# A Dataset of antenna temperatures, or arrays by the same names that broadcast with the corrected values.
+Truth = Mapping[Any, Any]
 
 
-@dataclass(frozen=True, eq=False)
-class Correction:
-    """A matrix on (case, beam, out, in) for [I, Q, T3, T4], then an angle on (case, beam, 1) to take off."""
+def true_values(truth: Truth) -> dict[str, Array]:
+    angle_deg, vtec_tecu, tv_k, th_k, sss_psu = (
+        np.asarray(truth[name], float) for name in ("faraday_angle", "vtec", "tb_v", "tb_h", "sss")
+    )
+    land, ice = _covers(truth)
+    invertible = (SALINITY_RANGE_PSU[0] < sss_psu) & (sss_psu < SALINITY_RANGE_PSU[1])
+    sss_psu = np.where(invertible & (land + ice <= MOST_COVERED), sss_psu, np.nan)
+    return {
+        "angle": angle_deg,
+        "i": tv_k + th_k,
+        "salinity": sss_psu,
+        "salinity_vh": sss_psu,
+        "vtec": vtec_tecu,
+        "tv": tv_k,
+        "th": th_k,
+        "q": tv_k - th_k,
+    }
 
-    matrix: Array | None = None
-    offset_deg: Real = 0.0
+
+def errors(corrected: Mapping[str, Array], truth: Truth) -> dict[str, Array]:
+    """Retrieved minus true, for each of UNITS. NaN where either has no meaning."""
+    return errors_from(corrected, true_values(truth))
 
 
-class Scorer:
-    """Holds the truth for one block of antenna temperatures. Arrays are on (case, beam, time)."""
+def errors_from(corrected: Mapping[str, Array], true: Mapping[str, Array]) -> dict[str, Array]:
+    angle_deg = corrected["faraday_angle"] - true["angle"]
+    tv_k, th_k = corrected["tb_v"] - true["tv"], corrected["tb_h"] - true["th"]
+    return {
+        "angle": wrapped_deg(angle_deg),
+        "i": tv_k + th_k,
+        "salinity": corrected["salinity"] - true["salinity"],
+        "salinity_vh": corrected["salinity_vh"] - true["salinity"],
+        # A wrapped angle still turns Tv and Th back, but says nothing of the content.
+        "vtec": np.where(np.abs(angle_deg) > 90, np.nan, corrected["vtec"] - true["vtec"]),
+        "tv": tv_k,
+        "th": th_k,
+        "q": tv_k - th_k,
+    }
 
-    def __init__(
-        self, block: xr.Dataset, permittivity: Permittivity, frequency_ghz: float, min_cosine: float
-    ) -> None:
-        self.stokes_k = np.stack([block[name].values for name in ("ta_v", "ta_h", "ta_3", "ta_4")])
-        self._truth = {name: block[name].values for name in ("faraday_angle", "vtec", "sss", "tb_v", "tb_h")}
-        self._inverter = SalinityInverter(
-            permittivity, frequency_ghz, block["sst"].values.ravel(), block["incidence"].values.ravel()
-        )
-        self._field_usable = np.abs(block["field_cosine"].values) >= min_cosine
-        self._deg_per_tecu = np.where(self._field_usable, block["faraday_per_tecu"].values, 1.0)
 
-    def errors(self, stokes_k: Array, correction: Correction) -> dict[str, Array]:
-        """Retrieved minus true values, and flags that say where they count."""
-        measured_k = to_iquv(stokes_k)
-        if correction.matrix is not None:
-            measured_k = np.einsum("cbij,jcbt->icbt", correction.matrix, measured_k)
-        i_k, q_k, t3_k, _ = measured_k
-        angle_deg = wrapped_deg(retrieved_angle_deg(q_k, t3_k) - correction.offset_deg)
-        angle_error_deg = angle_deg - self._truth["faraday_angle"]
-        sss_psu = self._truth["sss"]
-        v_and_h_k = turned_back_k(i_k, q_k, t3_k, angle_deg).swapaxes(0, 1)
-        from_i, from_v_and_h = (
-            np.stack([invert(case.reshape(*case.shape[:-2], -1), sss_psu.ravel()) for case in cases]).reshape(
-                i_k.shape
-            )
-            for invert, cases in ((self._inverter.from_i, i_k), (self._inverter.from_v_and_h, v_and_h_k))
-        )
-        return {
-            "angle": wrapped_deg(angle_error_deg),
-            "i": i_k - self._truth["tb_v"] - self._truth["tb_h"],
-            "salinity": from_i - sss_psu,
-            "salinity_vh": from_v_and_h - sss_psu,
-            "vtec": angle_deg / self._deg_per_tecu - self._truth["vtec"],
-            # A wrapped angle still turns Tv and Th back, but says nothing of the content.
-            "vtec_usable": self._field_usable & (np.abs(angle_error_deg) <= 90),
-            "salinity_usable": (SALINITY_RANGE_PSU[0] < sss_psu) & (sss_psu < SALINITY_RANGE_PSU[1]),
-            "salinity_clipped": np.isin(from_i, SALINITY_RANGE_PSU)
-            | np.isin(from_v_and_h, SALINITY_RANGE_PSU),
-        }
+def surfaces(truth: Truth, max_land_share: float) -> dict[str, Array]:
+    """Open sea, land and ice. Sea near a coast is none of them, and nor is a boresight off the Earth."""
+    land, ice = _covers(truth)
+    covered = land + ice > MOST_COVERED
+    at_sea = np.asarray(truth["sea_data"]) & ~covered & np.asarray(truth.get("on_earth", True))
+    return {
+        "sea": at_sea & (np.asarray(truth["land_share"]) <= max_land_share),
+        "land": covered & (land >= ice),
+        "ice": covered & (land < ice),
+    }
+
+
+def _covers(truth: Truth) -> tuple[Array, Array]:
+    return np.asarray(truth.get("land_fraction", 0.0)), np.asarray(truth.get("ice_fraction", 0.0))

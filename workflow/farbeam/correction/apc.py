@@ -1,11 +1,14 @@
-"""Antenna pattern correction: one matrix from antenna temperatures to the boresight's Stokes vector."""
+"""Fitting the antenna pattern correction: a matrix from the antenna's to the boresight's Stokes vector."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
+from farbeam.antenna.front_end import COLD_SKY_K
 from farbeam.antenna.stokes import apply, rotation_matrix, to_iquv
+from farbeam.correction.matrix import UNPOLARISED
 from farbeam.geometry.orbit import turned_east
 from farbeam.geometry.pointing import boresights
 from farbeam.geometry.track import Track
@@ -14,7 +17,10 @@ from farbeam.integrate.observe import observe
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere
 from farbeam.ionosphere.igrf import field_t
 from farbeam.numerics.arrays import Array
-from farbeam.scene.covers.sea import Permittivity
+from farbeam.numerics.fields import Constant
+from farbeam.scene.atmosphere import StandardAtmosphere
+from farbeam.scene.covers.sea import Permittivity, Sea
+from farbeam.scene.covers.wind import Wind
 from farbeam.scene.scene import Scene
 
 # The training set owes nothing to a study's scenarios: its seas, contents and places are drawn at random.
@@ -28,9 +34,8 @@ _WIND_RANGE_K = (-1.0, 1.0)
 _FIELD_DAY = np.datetime64("2010-01-01", "us")
 # Pulls toward the identity whatever the training set varies by less than this.
 _RIDGE_K = 0.01
-
-# SMAP's products give T3 and T4 in the ground's frame, which has the other hand.
-_SMAP_SIGNS = np.array([1.0, 1.0, -1.0, -1.0])
+_WIND_RANGE_M_S = (3.0, 12.0)
+_PRESSURE_HPA = 1013.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,34 @@ class ApcFit:
     matrix: Array
     residual_k: Array
     condition: float
+    offset_k: Array = field(default_factory=lambda: np.zeros(4))
+
+
+@dataclass(frozen=True)
+class TrainingSeas:
+    """What the seas of the training set have in common with the scenes that the matrix is for."""
+
+    permittivity: Permittivity
+    sst_range_c: tuple[float, float]
+    wind_model: str | None = None
+    air: bool = False
+    background_k: float = 0.0
+
+    def scene(
+        self, faraday: Faraday, sst_c: float, sss_psu: float, t3_k: float, t4_k: float, wind_m_s: float
+    ) -> Scene:
+        wind = Wind(Constant(wind_m_s), model=self.wind_model) if self.wind_model else None
+        sea = Sea(self.permittivity, Constant(sst_c), Constant(sss_psu), t3_k, t4_k, wind)
+        air = StandardAtmosphere(sea.sst_c, Constant(_PRESSURE_HPA), Constant(0.0)) if self.air else None
+        return _UniformScene(faraday, sea, atmosphere=air, background_k=self.background_k)
+
+
+class _UniformScene(Scene):
+    """It depends on incidence alone, so the flat sea's quick integrator serves, to a few millikelvin."""
+
+    @property
+    def flat(self) -> bool:
+        return True
 
 
 def fit_matrix(measured_k: Array, truth_k: Array) -> ApcFit:
@@ -52,41 +85,44 @@ def fit_matrix(measured_k: Array, truth_k: Array) -> ApcFit:
     return ApcFit(matrix, residual_k, float(np.linalg.cond(design / np.linalg.norm(design, axis=0))))
 
 
-def in_smap_convention(matrix: Array) -> Array:
-    return matrix * np.outer(_SMAP_SIGNS, _SMAP_SIGNS)
-
-
-def train(
-    channels: list[Channel],
-    orbit: Track,
-    permittivity: Permittivity,
-    sst_range_c: tuple[float, float],
-    seed: int,
+def fit_on_seas(
+    channels: Sequence[Channel], orbit: Track, seas: TrainingSeas, seed: int
 ) -> list[list[ApcFit]]:
     """A fit for each beam and case. `orbit` gives the latitudes, altitudes and headings to draw from."""
     random = np.random.default_rng(seed)
     frequency_ghz, flight = channels[0].frequency_ghz, channels[0].flight
     if flight:
         orbit = replace(orbit, attitude_rad=orbit.attitude_rad * 0 + flight.attitude_rad[:, None])
+    winds_m_s = np.random.default_rng([seed, 1]).permutation(np.linspace(*_WIND_RANGE_M_S, _SCENES))
     measured, truths = [], []
-    for sst_c, sss_psu, vtec_tecu, t3_k, t4_k in _scenes(sst_range_c, random):
+    for (sst_c, sss_psu, vtec_tecu, t3_k, t4_k), wind_m_s in zip(
+        _scenes(seas.sst_range_c, random), winds_m_s, strict=True
+    ):
         track = _scattered(orbit, not flight or flight.spins, random)
         # The fit needs only likely angles, so the last known field serves for any later date.
         faraday = Faraday(
             frequency_ghz, UniformIonosphere(vtec_tecu), field_t=partial(field_t, forecast="hold")
         )
-        scene = Scene.flat_sea(faraday, permittivity, sst_c, sss_psu, t3_k, t4_k)
+        scene = seas.scene(faraday, sst_c, sss_psu, t3_k, t4_k, wind_m_s)
         measured.append([to_iquv(each.stokes_k) for each in observe(track, channels, scene)])
         rays = boresights(track, [channel.antenna.mount for channel in channels])
-        emitted_k = scene.terms(rays, frequency_ghz)["sea"]
-        rotated_k = apply(rotation_matrix(np.radians(faraday.angle_deg(rays))), emitted_k)
+        above_k = np.sum(list(scene.terms(rays, frequency_ghz).values()), axis=0)
+        rotated_k = apply(rotation_matrix(np.radians(faraday.angle_deg(rays))), above_k)
         truths.append(to_iquv(rotated_k).transpose(2, 0, 1))
     return [
-        [fit_matrix(case_k, truth_k) for case_k in beam_k.swapaxes(0, 1)]
-        for beam_k, truth_k in zip(
-            np.concatenate(measured, axis=-1), np.concatenate(truths, axis=-1), strict=True
+        [_fit_for(channel, case_k, truth_k) for case_k in beam_k.swapaxes(0, 1)]
+        for channel, beam_k, truth_k in zip(
+            channels, np.concatenate(measured, axis=-1), np.concatenate(truths, axis=-1), strict=True
         )
     ]
+
+
+def _fit_for(channel: Channel, measured_k: Array, truth_k: Array) -> ApcFit:
+    """A matrix cannot take off what does not scale with the scene: the sky, and what the front end emits."""
+    sky_k = COLD_SKY_K * channel.whole_sphere
+    enclosed_k = to_iquv(channel.antenna.front_end.measured(np.array([sky_k, sky_k, 0, 0])))
+    fit = fit_matrix(measured_k - enclosed_k[:, None], truth_k - sky_k * UNPOLARISED[:, None])
+    return replace(fit, offset_k=fit.matrix @ (sky_k * UNPOLARISED - enclosed_k))
 
 
 def _scenes(sst_range_c: tuple[float, float], random: np.random.Generator) -> Array:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
+from typing import Any
 
 from farbeam.errors import FarbeamWarning
 from farbeam.pipeline.checksums import Checksums
@@ -62,7 +63,8 @@ class Plan:
             with warnings.catch_warnings():
                 # The study's check has shown them, and the job will record them.
                 warnings.simplefilter("ignore", FarbeamWarning)
-                self._settings[key] = kind.of(study, **taken_by(kind.of, wildcards))
+                offered: dict[str, Any] = wildcards | {"unswept": self.study}
+                self._settings[key] = kind.of(study, **taken_by(kind.of, offered))
         return self._settings[key]
 
     def job(self, kind: type[Stage], wildcards: Mapping[str, str]) -> PlannedJob:

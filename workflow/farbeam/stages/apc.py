@@ -6,27 +6,33 @@ from farbeam.stages.base import Stage
 from farbeam.study.platform import OrbitEnvelope
 from farbeam.study.radiometer import Radiometer
 from farbeam.study.scene import SceneSettings
+from farbeam.study.training import Training
 
 if TYPE_CHECKING:
     from farbeam.study.model import Study
 
 
 class ApcStage(Stage):
+    """`others` holds the scenarios over another kind of scene, which get matrices of their own."""
+
     radiometer: Radiometer
     survey: OrbitEnvelope
-    normalise: str
-    permittivity: str
+    training: Training
+    others: dict[str, Training]
     apc_sst_range_c: tuple[float, float]
     apc_seed: int
 
     @classmethod
     def of(cls, study: "Study") -> Self:
-        scene = SceneSettings.resolved(study)
+        needed = {name: Training.of(study.scene_of(name)) for name in study.scenarios}
+        training = Training.of(SceneSettings.resolved(study))
+        if not any(map(training.serves, needed.values())):
+            training = next(iter(needed.values()))
         return cls(
             radiometer=study.radiometer(),
             survey=study.survey(),
-            normalise=scene.normalise,
-            permittivity=scene.surface.permittivity,
+            training=training,
+            others={name: each for name, each in needed.items() if not training.serves(each)},
             apc_sst_range_c=study.corrections.apc_sst_range_c,
             apc_seed=study.corrections.apc_seed,
         )

@@ -23,8 +23,9 @@ class NoSuchJob(FarbeamError):
 class Stage(Settings):
     """All that one job is told. Any change to it reruns the job, so it holds only what the script uses.
 
-    A subclass has a class method `of(study, ...)`, whose other parameters are wildcards of its rule. What
-    only `of` needs is imported inside it, which keeps that out of the job's process and its code digest.
+    A subclass has a class method `of(study, ...)`, whose other parameters are wildcards of its rule, or
+    `unswept` for the study that a sweep's point comes from. What only `of` needs is imported inside it, which
+    keeps that out of the job's process and its code digest.
     """
 
     if TYPE_CHECKING:

@@ -1,25 +1,60 @@
-"""What the scores of one scenario's corrections depend on."""
+"""What one scenario's corrected values and their scores depend on, besides its antenna temperatures."""
 
 from typing import TYPE_CHECKING, Self
 
 from farbeam.stages.base import Stage
+from farbeam.study.base import Settings
 from farbeam.study.corrections import Corrections
+from farbeam.study.platform import Flight
+from farbeam.study.processor import ProcessorSettings
+from farbeam.study.radiometer import Radiometer
+from farbeam.study.sampling import Timeline
 
 if TYPE_CHECKING:
     from farbeam.study.model import Study
 
 
-class CorrectionsStage(Stage):
-    scenario: str
-    corrections: Corrections
-    permittivity: str
-    frequency_ghz: float
+class Beliefs(Settings):
+    """All that a processor is told. Nothing here comes from `as_built`."""
+
+    radiometer: Radiometer
+    flight: Flight
+    processor: ProcessorSettings
 
     @classmethod
     def of(cls, study: "Study", scenario: str) -> Self:
         return cls(
+            radiometer=study.radiometer(),
+            flight=study.flight(),
+            processor=ProcessorSettings.of(study, scenario),
+        )
+
+
+class CorrectionsStage(Stage):
+    """`nominal` is for `apc_nominal` at a sweep's point. `flattered` are the methods whose prior is flown."""
+
+    scenario: str
+    timeline: Timeline
+    corrections: Corrections
+    methods: list[str]
+    flattered: list[str]
+    beliefs: Beliefs
+    nominal: Beliefs | None
+
+    @classmethod
+    def of(cls, study: "Study", scenario: str, unswept: "Study | None" = None) -> Self:
+        from farbeam.stages.base import as_built
+        from farbeam.study.processor import methods_of, prior_is_flown
+        from farbeam.study.sweep import nominal_belief
+
+        methods = methods_of(study, scenario)
+        nominal = None if unswept is None or unswept is study else nominal_belief(unswept, study)
+        return cls(
             scenario=scenario,
+            timeline=study.timeline(scenario),
             corrections=study.corrections,
-            permittivity=study.surface_of(scenario).permittivity,
-            frequency_ghz=study.instrument.frequency_ghz,
+            methods=methods,
+            flattered=[each for each in methods if prior_is_flown(study, as_built(study), scenario, each)],
+            beliefs=Beliefs.of(study, scenario),
+            nominal=nominal and Beliefs.of(nominal, scenario),
         )

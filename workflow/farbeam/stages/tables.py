@@ -10,7 +10,10 @@ if TYPE_CHECKING:
 
 class TablesStage(Stage):
     compare_with_paper: bool
+    coastal_scenarios: list[str]
 
     @classmethod
     def of(cls, study: "Study") -> Self:
-        return cls(compare_with_paper=study.compare_with_paper)
+        from farbeam.stages.wildcards import coastal_scenarios
+
+        return cls(compare_with_paper=study.compare_with_paper, coastal_scenarios=coastal_scenarios(study))

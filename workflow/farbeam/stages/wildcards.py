@@ -5,6 +5,7 @@ from farbeam.stages.base import as_built, per_study
 from farbeam.stages.chunks import chunk_count
 from farbeam.study.method import scenario_method, training_method
 from farbeam.study.model import Study
+from farbeam.study.processor import methods_of
 from farbeam.study.radiometer import Radiometer
 
 
@@ -24,6 +25,10 @@ def method_scenarios(study: Study) -> list[str]:
     return study.method_scenarios()
 
 
+def coastal_scenarios(study: Study) -> list[str]:
+    return [name for name in study.scenarios if as_built(study).surface_of(name).land]
+
+
 def chunks(study: Study, scenario: str) -> list[str]:
     return [f"{index:05d}" for index in range(chunk_count(study, scenario))]
 
@@ -39,6 +44,13 @@ def integration(study: Study, scenario: str) -> Method | None:
 def training(study: Study) -> Method:
     """The kind of weights that the antenna pattern correction is fitted with."""
     return training_method(radiometer_of(study))
+
+
+def modelling(study: Study, scenario: str) -> list[Method]:
+    """The kinds of weights that the method `model` may need: its prior is smoother than a true map of TEC."""
+    if "model" not in methods_of(study, scenario):
+        return []
+    return list(dict.fromkeys(filter(None, (training(study), integration(study, scenario)))))
 
 
 @per_study

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from farbeam.storage.score_variables import SCORES
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -29,6 +31,11 @@ _COORDINATES = {
     "axis": _attributes("axis of the beam's frame"),
     # Not "method", which xarray's sel would take for its own argument.
     "correction": _attributes("method of correction"),
+    "method": _attributes("method of correction"),
+    "scenario": _attributes("scenario"),
+    "look": _attributes("half of the scan, ahead of the spacecraft or behind it"),
+    "azimuth": _attributes("azimuth of the beam, clockwise from the flight direction", "degree"),
+    "coast_km": _attributes("near edge of the band of distance from the coast", "km"),
     "faraday_method": _attributes("way of computing the Faraday angle"),
     "orbit_pass": _attributes("direction of flight"),
     "stokes_in": _attributes("Stokes parameter that goes in"),
@@ -56,6 +63,7 @@ _GEOMETRY = {
     "beam_frame": _attributes("axes of the beam's frame, before clocking", "1"),
     "lat": _attributes("geodetic latitude of the boresight", "degrees_north", "latitude"),
     "lon": _attributes("longitude of the boresight", "degrees_east", "longitude"),
+    "beam_azimuth": _attributes("azimuth of the boresight, clockwise from the flight direction", "degree"),
     "incidence": _attributes("incidence angle at the boresight", "degree"),
 }
 
@@ -129,6 +137,9 @@ _STATISTICS = {
     "ambiguous_share": _attributes("share of samples whose retrieved angle has wrapped", "1"),
     "scan_mean_bias_deg": _attributes("mean bias at each scan angle", "degree"),
     "scan_std_bias_deg": _attributes("scatter of the bias at each scan angle", "degree"),
+    "rms_bias_deg": _attributes("rms of the retrieved minus the boresight angle", "degree"),
+    "pass_mean_bias_deg": _attributes("mean bias of each pass and look", "degree"),
+    "pass_std_bias_deg": _attributes("scatter of the bias of each pass and look", "degree"),
     "map_count": _attributes("samples in the cell", "1"),
     "map_faraday_angle": _attributes("mean boresight Faraday angle", "degree"),
     "map_bias": _attributes("mean of the retrieved minus the boresight angle", "degree"),
@@ -138,14 +149,22 @@ _STATISTICS = {
     "zonal_bias": _attributes("mean of the retrieved minus the boresight angle", "degree"),
     "zonal_i_faraday": _attributes("mean of Faraday's share of I", "K"),
 }
+_STATISTICS |= {
+    f"{name}_by_look": each for name, each in _STATISTICS.items() if name.startswith(("map", "zonal"))
+}
 
-_CORRECTIONS = {
+_CORRECTIONS = SCORES | {
     "apc_matrix": _attributes(
         "matrix from antenna to boresight Stokes parameters, in the antenna's frame", "1"
     ),
-    "apc_matrix_smap": _attributes(
-        "the same with T3 and T4 in the ground's frame, as in SMAP's products", "1"
-    ),
+    "apc_matrix_smap": _attributes("the same with the signs of SMAP's products", "1"),
+    "apc_offset": _attributes("what is added after the matrix, to undo the front end's emission", "K"),
+    "scenario_apc_matrix": _attributes("apc_matrix of a scenario over another kind of scene", "1"),
+    "scenario_apc_offset": _attributes("apc_offset of that scenario", "K"),
+    "scenario_on_sphere": _flag("that scenario is normalised over the sphere"),
+    "salinity": _attributes("sea surface salinity retrieved from I, in psu", PSU),
+    "small_q": _flag("the polarised brightness is too small for a reliable angle"),
+    "prior_is_flown": _flag("the method's prior is the ionosphere that is flown, which flatters its score"),
     "apc_residual": _attributes("rms residual on the training set", "K"),
     "apc_condition": _attributes("condition number of the training set", "1"),
     "angle_mean_deg": _attributes("mean error of the angle", "degree"),

@@ -1,0 +1,89 @@
+"""What a ground processor is told. It is taken from the study as believed, never from the truth."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from farbeam.numerics.arrays import Array
+from farbeam.study.base import Settings
+from farbeam.study.faraday import FaradaySettings
+from farbeam.study.ionospheres import IonosphereModel
+from farbeam.study.ionospheres.uniform import NoIonosphere
+from farbeam.study.scene import SceneSettings
+
+if TYPE_CHECKING:
+    from farbeam.correction.matrix import Apc
+    from farbeam.correction.processor import Processor
+    from farbeam.integrate.channel import Channel
+    from farbeam.ionosphere.faraday import Faraday
+    from farbeam.study.model import Study
+
+
+class ProcessorSettings(Settings):
+    """`rotation` holds no electrons: it serves for the field and the geometry alone."""
+
+    scene: SceneSettings
+    rotation: FaradaySettings
+    priors: dict[str, IonosphereModel]
+    min_field_cosine: float
+    min_q_k: float
+
+    @classmethod
+    def of(cls, belief: "Study", scenario: str) -> Self:
+        options = belief.corrections
+        return cls(
+            scene=belief.scene_of(scenario),
+            rotation=belief.rotation(scenario).model_copy(update={"ionosphere": NoIonosphere(model="none")}),
+            priors={method: options.prior(method) for method in ("model", "tec_map")},
+            min_field_cosine=options.min_field_cosine,
+            min_q_k=options.min_q_k,
+        )
+
+    def build(
+        self,
+        channels: Sequence["Channel"],
+        matrices: Mapping[str, "Apc"],
+        span: tuple[np.datetime64, np.datetime64],
+        threads: int = 1,
+    ) -> "Processor":
+        from farbeam.correction.ancillary import with_salinity
+        from farbeam.correction.processor import Processor
+
+        scene = with_salinity(self.scene.build(self.rotation.build(np.array(span)), *span))
+        return Processor(channels, scene, matrices, self._prior, self.min_field_cosine, self.min_q_k, threads)
+
+    def _prior(self, method: str, time: Array) -> "Faraday":
+        prior, along = self.priors[method], self.rotation.method
+        along = "midpoint" if along == "path" and not prior.has_profile else along
+        return self.rotation.model_copy(update={"ionosphere": prior, "method": along}).build(time)
+
+
+def build_processor(
+    belief: "Study",
+    scenario: str,
+    channels: Sequence["Channel"],
+    matrices: Mapping[str, "Apc"],
+    threads: int = 1,
+) -> "Processor":
+    return ProcessorSettings.of(belief, scenario).build(
+        channels, matrices, belief.timeline(scenario).span, threads
+    )
+
+
+def methods_of(study: "Study", scenario: str) -> list[str]:
+    timeline = study.timeline(scenario)
+    return study.corrections.methods_for(timeline.count * len(study.instrument.beams), *timeline.span)
+
+
+def prior_is_flown(belief: "Study", truth: "Study", scenario: str, method: str) -> bool:
+    """Whether a method is handed the very ionosphere that is flown, which flatters its score."""
+    if method not in ("model", "tec_map"):
+        return False
+    prior, flown = belief.corrections.prior(method), truth.scenarios[scenario].ionosphere
+    if method == "tec_map":
+        return prior == flown
+    # A factor is no difference, since `model` fits one.
+    factors = {"scale", "fraction_below"} | ({"vtec_tecu"} if prior.model == "uniform" else set())
+    same = prior.model_dump(exclude=factors) == flown.model_dump(exclude=factors)
+    return same or flown.model == "none"
