@@ -63,7 +63,7 @@ def aquarius_pattern(beam, frequency_ghz=1.4):
 
 @cache
 def smap_pattern():
-    return Reflector(1.413, 6, 4.2, 3.6, 9.9).pattern()
+    return Reflector(1.413, 6, 4.2, 3.6, 9.9, np.eye(3)).pattern()
 
 
 @cache

@@ -7,15 +7,12 @@ from typing import Literal
 from farbeam.antenna.antenna import Antenna
 from farbeam.geometry.pointing import Mount
 from farbeam.geometry.track import SteadyFlight
-from farbeam.integrate.disk import is_steep
+from farbeam.integrate.disk import MOST_SHARED_ANGLE_DEG, is_steep
 from farbeam.integrate.pattern_layers import PatternLayer, pattern_layers
 from farbeam.integrate.weights import Weights, shared_weights
 from farbeam.numerics.arrays import Array
 
 Method = Literal["direct", "shared_nodes", "ground_cells"]
-
-# Up to this bound on the rotation, the shared nodes follow it to 2 mK.
-_MOST_SHARED_ANGLE_DEG = 90.0
 
 
 @dataclass(eq=False)
@@ -66,7 +63,7 @@ def choose_method(
     """It rests on the study alone, never on the samples at hand, so that chunks cannot change it."""
     if integrator == "direct":
         return "direct"
-    plain = flat_sea and smooth_ionosphere and most_angle_deg <= _MOST_SHARED_ANGLE_DEG
+    plain = flat_sea and smooth_ionosphere and most_angle_deg <= MOST_SHARED_ANGLE_DEG
     if plain and flight and not any(is_steep(mount, flight) for mount in mounts):
         return "shared_nodes"
     return "ground_cells"

@@ -10,7 +10,7 @@ from farbeam.antenna.stokes import apply, rotation_matrix
 from farbeam.geometry.earth import MEAN_RADIUS_KM, limb_sine_span
 from farbeam.geometry.rays import polarisation_basis
 from farbeam.geometry.track import SteadyFlight, Track
-from farbeam.integrate.disk import DiskGrid, beam_grid, steady_beam_grid
+from farbeam.integrate.disk import MOST_SHARED_ANGLE_DEG, DiskGrid, beam_grid, steady_beam_grid
 from farbeam.integrate.sums import TOTAL, DiskSums
 from farbeam.ionosphere.faraday import Faraday
 from farbeam.numerics.arrays import Array, blocks
@@ -32,12 +32,12 @@ def integrate_direct(
     flight: SteadyFlight | None = None,
     refinement: int = 1,
 ) -> DiskSums:
-    """A flat sea under a steady `flight` has one grid; else each sample gets its own.
+    """A flat sea under a steady `flight` and a mild rotation has one grid; else each sample gets its own.
 
     `refinement` multiplies the rays along each axis, to show that the sum has converged.
     """
     frames, order = antenna.mount.frame(track), _ORDER * refinement
-    if flight and scene.flat:
+    if flight and scene.flat and faraday.most_angle_deg <= MOST_SHARED_ANGLE_DEG:
         grid = steady_beam_grid(antenna.mount, antenna.width_deg, flight, order)
         parts = [
             _sum(track[block], frames[..., block], antenna, grid, scene, faraday, terms)

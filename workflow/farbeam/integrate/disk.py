@@ -19,6 +19,8 @@ from farbeam.numerics.interpolation import CircleAxis, PanelAxis
 
 # Past this incidence a beam sees the scene too obliquely for the shared nodes.
 _STEEP_INCIDENCE_DEG = 57.0
+# Up to this bound on the rotation, a grid that serves a whole flight follows it to 2 mK.
+MOST_SHARED_ANGLE_DEG = 90.0
 
 
 class DiskRays(NamedTuple):
