@@ -16,6 +16,8 @@ from farbeam.readers.grids.climatology import CLIMATOLOGIES, FOLDER
 from farbeam.readers.grids.quantities import COVER_CLASSES
 
 FREEZING_C = -1.9
+# In four months the source has 0.002 of ice over every open sea, which would add 0.3 K.
+LEAST_ICE = 0.003
 SOURCE_NAMES = {
     "sst_c": "sst",
     "sss_psu": "sss",
@@ -33,6 +35,8 @@ def prepared(source: xr.Dataset, key: str) -> xr.Variable:
     packing = {name: original.encoding[name] for name in ("scale_factor", "add_offset")}
     if key == "sst_c":
         values = np.maximum(values, FREEZING_C)
+    if key == "ice_fraction":
+        values[values < LEAST_ICE] = 0
     if key == "soil_temperature_c":
         values, attributes["units"] = values - 273.15, "degC"
         packing["add_offset"] -= 273.15

@@ -8,7 +8,7 @@ from farbeam.scene.covers.soil import CLASSES, Canopy, tau_omega
 from farbeam.scene.fresnel import flat_emissivity
 from farbeam.scene.permittivity import mironov
 from farbeam.study.fields import COVER_CLASSES
-from helpers.grounds import NO_SKY, seen, stokes_k
+from helpers.grounds import NO_SKY, scene_of, seen, stokes_k
 from helpers.skies import fresnel, table
 
 
@@ -78,6 +78,12 @@ def test_the_real_arctic_is_near_what_smos_measures():
     """SMOS's medians over ten freezing regions in late December 2010, from the CIMR sea-ice ATBD."""
     found = seen(53.0, lat_deg=80, lon_deg=170, time="2010-12-25", scene="real", sky=NO_SKY)
     assert_allclose(stokes_k(found)[:2], [250, 215], atol=10)
+
+
+def test_warm_seas_have_no_ice_in_any_month():
+    months = np.arange("2020-01", "2021-01", dtype="M8[M]")[:, None, None] + np.timedelta64(15, "D")
+    lat_deg, lon_deg = np.arange(-40.0, 31, 5)[:, None], np.arange(0.0, 360, 10)
+    assert not scene_of(scene="real").ground(months, lat_deg, lon_deg, 1.413).ice_fraction.any()
 
 
 def test_the_real_land_has_its_known_contrasts():
