@@ -24,7 +24,14 @@ def test_the_paper_gets_its_nine_figures_first():
 
 def test_spin_length_and_sweep_each_add_their_figures(tmp_path):
     plain = names(parse_study(small_study(), tmp_path, "study"))
-    assert plain == ["error_budget", "angle_flat", "stokes_i_flat", "track_flat", "pattern_main"]
+    assert plain == [
+        "error_budget",
+        "angle_flat",
+        "stokes_i_flat",
+        "track_flat",
+        "stokes_flat",
+        "pattern_main",
+    ]
     study = small_study(
         instrument={"spin_rpm": 5}, sampling={"days": 1}, sweep={"instrument.frequency_ghz": [1, 1.4]}
     )
@@ -35,7 +42,7 @@ def test_spin_length_and_sweep_each_add_their_figures(tmp_path):
 def test_many_scenarios_give_a_bounded_number_of_figures(tmp_path):
     scenarios = {f"s{index}": small_study()["scenarios"]["flat"] for index in range(200)}
     study = parse_study(small_study(scenarios=scenarios), tmp_path, "study")
-    assert len(names(study)) == 3 * MAX_SCENARIOS + 2
+    assert len(names(study)) == 4 * MAX_SCENARIOS + 2
     assert scenarios_left_out(study) == list(scenarios)[MAX_SCENARIOS:]
 
 

@@ -107,18 +107,30 @@ def _scenario_figures(study: Study, name: str) -> list[FigureSpec]:
         rows.append(("scan_bias", "scan_bias", "Bias against scan angle", cases))
     rows.append(("stokes_i", "stokes_i", "First Stokes parameter", cases))
     rows.append(("track", "track", "Ground track and Tv", (fullest_case(cases),)))
-    beams = tuple(study.instrument.beams)
+    rows.append(("stokes", "stokes", "Antenna temperatures and electron content", (fullest_case(cases),)))
+    beams, scene = tuple(study.instrument.beams), study.scene_of(name)
+    of_one_beam = [("terms", "Terms of the antenna temperature")] if scene.terms else []
+    of_one_beam += [] if scene.surface.uniform else [("scene", "Maps of the scene")]
+    middle = (_by_look(study)[len(beams) // 2],)
+    title = scenario_title(study, name)
     return [
-        FigureSpec(f"{stem}_{name}", kind, f"{title}: {scenario_title(study, name)}", (name,), shown, beams)
-        for stem, kind, title, shown in rows
+        FigureSpec(f"{stem}_{name}", kind, f"{heading}: {title}", (name,), shown, beams)
+        for stem, kind, heading, shown in rows
+    ] + [
+        FigureSpec(f"{kind}_{name}", kind, f"{heading}: {title}", (name,), (fullest_case(cases),), middle)
+        for kind, heading in of_one_beam
     ]
 
 
-def _map_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
+def _by_look(study: Study) -> list[str]:
     beams = study.instrument.beams
-    by_look = sorted(beams, key=lambda beam: beams[beam].look_deg)
+    return sorted(beams, key=lambda beam: beams[beam].look_deg)
+
+
+def _map_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
+    beams = _by_look(study)
     count = min(len(beams), _MAX_MAP_BEAMS)
-    spread = tuple(by_look[round(i * (len(beams) - 1) / max(count - 1, 1))] for i in range(count))
+    spread = tuple(beams[round(i * (len(beams) - 1) / max(count - 1, 1))] for i in range(count))
     rows = [(kind, title, spread) for kind, title in _MAP_TITLES.items()]
     rows.append(("latitude_time", "Latitude against time", spread[-1:]))
     return [

@@ -14,8 +14,11 @@ from farbeam.figures.page import head
 from farbeam.figures.pattern import draw_pattern
 from farbeam.figures.results import Results
 from farbeam.figures.scan import draw_scan_bias
+from farbeam.figures.scene import draw_scene
 from farbeam.figures.series import draw_angle, draw_geometric_angle, draw_stokes_i
+from farbeam.figures.stokes import draw_stokes
 from farbeam.figures.sweep import draw_sweep
+from farbeam.figures.terms import draw_terms
 from farbeam.figures.titles import instrument_title, users_words
 from farbeam.figures.track import draw_track
 from farbeam.storage.patterns import dataset_pattern
@@ -35,6 +38,9 @@ DRAWINGS: dict[str, Callable[[Results, FigureSpec], Figure]] = {
     "geometric_angle": draw_geometric_angle,
     "angle": draw_angle,
     "stokes_i": draw_stokes_i,
+    "stokes": draw_stokes,
+    "terms": draw_terms,
+    "scene": draw_scene,
     "scan_bias": draw_scan_bias,
     "error_budget": draw_error_budget,
     "map_faraday_angle": draw_map,

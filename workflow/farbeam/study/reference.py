@@ -58,7 +58,7 @@ def _section(part: type[Settings], places: list[str]) -> str:
     keys, descriptions = schema["properties"], key_descriptions(part)
     place = min(places, key=len)
     title = f"`{place}`" if place else "Top level"
-    if "model" in keys:
+    if "const" in keys.get("model", ()):
         title += f", with `model: {keys.pop('model')['const']}`"
     rows = []
     for key, rules in keys.items():
@@ -89,7 +89,8 @@ def _takes(rules: dict[str, Any]) -> str:
     if rules.get("type") == "string":
         return {"path": "path", "date-time": "time"}.get(rules.get("format", ""), "text")
     bounds = [f"{sign} {rules[key]:g}" for key, sign in _BOUNDS.items() if key in rules]
-    return ", ".join([_TYPE_NAMES[rules.get("type", "object")], *bounds])
+    kind = ", ".join([_TYPE_NAMES[rules.get("type", "object")], *bounds])
+    return f"{kind}, or a [field](inputs.md)" if rules.get("format") == "field" else kind
 
 
 def _default(value: Any) -> str:

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from farbeam.study.covers import cover_types
 from farbeam.study.fields import FieldValue, field_of
+from farbeam.study.scene_fields import SceneFields, quantity_of
 from farbeam.study.sea import FILES, SeaKeys
 
 if TYPE_CHECKING:
     from farbeam.scene.covers.base import Cover
     from farbeam.scene.covers.brightness_map import BrightnessMap
-    from farbeam.study.scene_fields import SceneFields
 
 _COVERS = cover_types()
 # What `scene: real` changes in the defaults.
@@ -28,13 +28,17 @@ class SurfaceSettings(*reversed(_COVERS), SeaKeys):  # type: ignore[misc]
     """A file of `tb_v`, `tb_h` and optionally `tb_3`, `tb_4`, in place of all the models above."""
 
     @property
+    def uniform(self) -> bool:
+        """Whether it is the same everywhere and at all times."""
+        unused = self.unused()
+        fields = [value for key, value in self if quantity_of(type(self), key) and key not in unused]
+        is_mapped = self.land or self.sst_file or self.sss_file
+        return not is_mapped and all(each is None or isinstance(each, int | float) for each in fields)
+
+    @property
     def flat(self) -> bool:
         """Whether this is one calm sea everywhere."""
-        return (
-            all(isinstance(each, int | float) for each in (self.sst_c, self.sss_psu))
-            and not (self.sst_file or self.sss_file or any(cover.is_present(self) for cover in _COVERS))
-            and (self.wind_m_s, self.brightness) == (0, None)
-        )
+        return self.uniform and self.wind_m_s == 0 and not any(cover.is_present(self) for cover in _COVERS)
 
     def overridden(self, other: Self | None) -> Self:
         """With the keys that `other` sets, and the choices that those imply."""
@@ -57,10 +61,10 @@ class SurfaceSettings(*reversed(_COVERS), SeaKeys):  # type: ignore[misc]
             causes |= dict.fromkeys(("wind_from_deg", "wind_model"), "wind_m_s")
         return causes
 
-    def covers(self, fields: "SceneFields") -> tuple["Cover", ...]:
+    def covers(self, fields: SceneFields) -> tuple["Cover", ...]:
         return tuple(filter(None, (cover.cover(self, fields) for cover in _COVERS)))
 
-    def brightness_map(self, fields: "SceneFields") -> "BrightnessMap | None":
+    def brightness_map(self, fields: SceneFields) -> "BrightnessMap | None":
         from farbeam.scene.covers.brightness_map import BrightnessMap
 
         if self.brightness is None:
