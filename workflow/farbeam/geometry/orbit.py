@@ -15,7 +15,7 @@ J3 = -2.53265649e-6
 SUN_RATE_RAD_S = 2 * np.pi / (365.2422 * 86400)
 SECOND = np.timedelta64(1, "s")
 DAY = np.timedelta64(1, "D")
-_J2000 = np.datetime64("2000-01-01T12:00:00", "us")
+J2000 = np.datetime64("2000-01-01T12:00:00", "us")
 _J2000_JULIAN_DAY = 2451545.0
 
 
@@ -80,7 +80,7 @@ def sun_synchronous_state(
 def element_set_ages_days(time: Array, element_sets: Sequence[Any]) -> tuple[Array, Array]:
     """For each time, the index of the element set with the nearest epoch, and the days since that epoch."""
     epochs = np.array([each.jdsatepoch - _J2000_JULIAN_DAY + each.jdsatepochF for each in element_sets])
-    days = (time - _J2000) / DAY
+    days = (time - J2000) / DAY
     nearest = np.searchsorted((epochs[1:] + epochs[:-1]) / 2, days)
     return nearest, days - epochs[nearest]
 
@@ -89,7 +89,7 @@ def sgp4_state(time: Array, element_sets: Sequence[Any]) -> tuple[Array, Array]:
     """SGP4 from the nearest of `element_sets`, which are sorted by epoch. UT1 is taken as UTC."""
     from sgp4.api import SGP4_ERRORS
 
-    whole_days, rest = np.divmod(time - _J2000, DAY)
+    whole_days, rest = np.divmod(time - J2000, DAY)
     nearest, _ = element_set_ages_days(time, element_sets)
     position_km, velocity = np.empty((2, time.size, 3))
     for index in np.unique(nearest):
@@ -101,7 +101,7 @@ def sgp4_state(time: Array, element_sets: Sequence[Any]) -> tuple[Array, Array]:
             first = np.flatnonzero(codes)[0]
             when = np.datetime_as_string(time[own][first], "s")
             raise FarbeamError(f"SGP4 fails at {when}: {SGP4_ERRORS[codes[first]]}")
-    sidereal_rad = _mean_sidereal_time_rad((time - _J2000) / DAY)
+    sidereal_rad = mean_sidereal_time_rad((time - J2000) / DAY)
     return turned_east(position_km.T, -sidereal_rad), turned_east(velocity.T, -sidereal_rad)
 
 
@@ -122,7 +122,7 @@ def _j2_lift_km(axis_km: float, inclination_rad: float, from_node_rad: Array) ->
     return J2 * EQUATOR_RADIUS_KM**2 / axis_km * shape
 
 
-def _mean_sidereal_time_rad(days_from_j2000: Array) -> Array:
+def mean_sidereal_time_rad(days_from_j2000: Array) -> Array:
     """Greenwich mean sidereal time (IAU 1982), which relates SGP4's TEME frame to the Earth."""
     centuries = days_from_j2000 / 36525
     return np.radians(280.46061837 + 360.98564736629 * days_from_j2000 + 0.000387933 * centuries**2)

@@ -6,7 +6,7 @@ import numpy as np
 
 from farbeam.geometry import earth
 from farbeam.geometry.rays import Rays
-from farbeam.numerics.arrays import Array, blocks, cross, dot, unit
+from farbeam.numerics.arrays import Array, cross, dot, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,12 @@ class Track:
 
     def time_blocks(self, most_samples: int = 2000) -> list[slice]:
         """Runs of samples that last at most 4 hours, over which an ionosphere's cached maps stay in use."""
-        step_s = (np.diff(self.time) / np.timedelta64(1, "s")).max(initial=1e-3)
-        return blocks(len(self), min(most_samples, int(4 * 3600 / step_s)))
+        time, found, first = np.maximum.accumulate(self.time), [], 0
+        while first < len(self):
+            stop = min(first + most_samples, int(np.searchsorted(time, time[first] + np.timedelta64(4, "h"))))
+            found.append(slice(first, stop))
+            first = stop
+        return found
 
     def to_earth(self, local: Array) -> Array:
         """Earth-fixed components of vectors on the local axes, whose last dimension is time."""

@@ -12,6 +12,7 @@ from farbeam.errors import FarbeamError, warn
 from farbeam.geometry import orbit
 from farbeam.numerics.arrays import Array
 from farbeam.study.base import InputFile, Settings
+from farbeam.study.ephemeris import EphemerisOrbit
 
 ALTITUDE_LIMITS_KM = (250, 2000)
 STALE_AFTER_DAYS = 14
@@ -93,11 +94,11 @@ class SunSynchronous(Settings):
 
 
 class Tle(Settings):
-    """Two-line element sets through SGP4. Each sample uses the set with the nearest epoch."""
+    """Element sets through SGP4, in two lines or as OMM. Each sample uses the set with the nearest epoch."""
 
     model: Literal["tle"]
     file: InputFile
-    """One object's sets, or a catalogue."""
+    """One object's sets, or a catalogue. OMM may be CSV, JSON, XML or keyword text."""
     norad_id: int | None = Field(None, ge=0)
     """The object to take. Needed if the file holds more than one."""
 
@@ -123,4 +124,4 @@ class Tle(Settings):
         return state
 
 
-OrbitModel = Annotated[SunSynchronous | Tle, Field(discriminator="model")]
+OrbitModel = Annotated[SunSynchronous | Tle | EphemerisOrbit, Field(discriminator="model")]

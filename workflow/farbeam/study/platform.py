@@ -6,23 +6,27 @@ import numpy as np
 from pydantic import Field
 
 from farbeam.errors import FarbeamError
+from farbeam.geometry.attitude import with_offset_rad
 from farbeam.geometry.pointing import Mount
 from farbeam.geometry.track import Track
 from farbeam.numerics.arrays import Array
 from farbeam.study.base import Settings
+from farbeam.study.ephemeris import EphemerisOrbit
+from farbeam.study.observed_flight import ObservedFlight
 from farbeam.study.orbits import ALTITUDE_LIMITS_KM, OrbitModel, SunSynchronous
 from farbeam.study.sampling import Timeline
 
 _SURVEY_ORBIT_S = 7800
+_SURVEY_STATES = 5000
 _MARGIN_KM = 3
 
 
 class Attitude(Settings):
-    """Fixed offsets of the spacecraft from level flight, applied as yaw, then pitch, then roll."""
+    """Fixed offsets from level flight, or from an ephemeris's attitude: yaw, then pitch, then roll."""
 
-    roll_deg: float = Field(0.0, ge=-10, le=10)
+    roll_deg: float = Field(0.0, ge=-180, le=180)
     """Positive lowers the right side, so a beam that looks right comes nearer to nadir."""
-    pitch_deg: float = Field(0.0, ge=-10, le=10)
+    pitch_deg: float = Field(0.0, ge=-180, le=180)
     """Positive raises the nose, so a beam at nadir moves forward."""
     yaw_deg: float = Field(0.0, ge=-180, le=180)
     """Positive turns the nose to the right."""
@@ -30,6 +34,10 @@ class Attitude(Settings):
     @property
     def angles_deg(self) -> tuple[float, float, float]:
         return self.roll_deg, self.pitch_deg, self.yaw_deg
+
+    @property
+    def angles_rad(self) -> Array:
+        return np.radians(self.angles_deg)
 
 
 class Pointing(Settings):
@@ -43,15 +51,45 @@ class Pointing(Settings):
 
 
 class Flight(Settings):
+    """`beams` serve only to aim the spacecraft at observed footprints."""
+
     orbit: OrbitModel
     spin_rpm: float
     attitude: Attitude = Attitude()
+    beams: dict[str, Pointing] = Field({})
+
+    @property
+    def spins(self) -> bool:
+        return bool(self.spin_rpm) or (isinstance(self.orbit, EphemerisOrbit) and self.orbit.read().has_scan)
+
+    @property
+    def steady_attitude_deg(self) -> tuple[float, float, float] | None:
+        """None if an ephemeris changes it."""
+        if not (isinstance(self.orbit, EphemerisOrbit) and self.orbit.read().has_attitude):
+            return self.attitude.angles_deg
+        if (listed_rad := self.orbit.read().steady_attitude_rad) is None:
+            return None
+        roll, pitch, yaw = np.degrees(with_offset_rad(listed_rad, self.attitude.angles_rad)).ravel().tolist()
+        return roll, pitch, yaw
 
     def track(self, timeline: Timeline, indices: Array) -> Track:
+        if timeline.observations:
+            timeline.observations.read(warns=True)
+            return ObservedFlight(self, timeline.observations, indices).track()
         time = timeline.times(indices)
-        turns = (self.spin_rpm / 60 * timeline.step_s * indices) % 1
         state = self.orbit.build(*timeline.span)(time)
-        return Track.from_state(time, *state, 2 * np.pi * turns, np.radians(self.attitude.angles_deg))
+        if timeline.even:
+            turns = self.spin_rpm / 60 * timeline.step_s * indices
+        else:
+            turns = self.spin_rpm * ((time - timeline.span[0]) / np.timedelta64(1, "m"))
+        scan_rad, attitude_rad = 2 * np.pi * (turns % 1), self.attitude.angles_rad
+        if isinstance(self.orbit, EphemerisOrbit):
+            listed = self.orbit.read()
+            if listed.has_attitude or listed.has_scan:
+                own_rad, own_scan_rad = listed.pointing(time, self.spin_rpm * np.pi / 30)
+                scan_rad = own_scan_rad if listed.has_scan else scan_rad
+                attitude_rad = with_offset_rad(own_rad, attitude_rad) if listed.has_attitude else attitude_rad
+        return Track.from_state(time, *state, scan_rad, attitude_rad)
 
 
 class OrbitEnvelope(Settings):
@@ -62,11 +100,17 @@ class OrbitEnvelope(Settings):
 
     @classmethod
     def of(cls, orbit: OrbitModel, timelines: list[Timeline]) -> "OrbitEnvelope":
-        """A sun-synchronous orbit is the same on every date, so its survey owes nothing to the scenarios."""
+        """A sun-synchronous orbit is the same on every date, and an ephemeris is surveyed whole."""
+        if isinstance(orbit, EphemerisOrbit):
+            return cls(orbit=orbit, timelines=[])
         any_day = Timeline(start=datetime(2010, 1, 1), step_s=1, count=1)
         return cls(orbit=orbit, timelines=[any_day] if isinstance(orbit, SunSynchronous) else timelines)
 
     def track(self) -> Track:
+        if isinstance(self.orbit, EphemerisOrbit):
+            time = self.orbit.read().times
+            time = time[:: -(-time.size // _SURVEY_STATES)]
+            return Track.from_state(time, *self.orbit.build(time[0], time[-1])(time), np.zeros(time.size))
         times, states = [], []
         for timeline in self.timelines:
             first, last = timeline.span
@@ -83,7 +127,8 @@ class OrbitEnvelope(Settings):
         return Track.from_state(np.concatenate(times), position_km, velocity, np.zeros(position_km.shape[1]))
 
     def altitude_span_km(self) -> tuple[float, float]:
-        altitude_km = self.track().altitude_km
+        listed = isinstance(self.orbit, EphemerisOrbit) and self.orbit.read()
+        altitude_km = listed.altitude_span_km if listed else self.track().altitude_km
         lowest_km, highest_km = altitude_km.min(), altitude_km.max()
         if lowest_km < ALTITUDE_LIMITS_KM[0] or highest_km > ALTITUDE_LIMITS_KM[1]:
             raise FarbeamError(

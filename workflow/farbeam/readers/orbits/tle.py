@@ -1,11 +1,14 @@
-"""Two-line element sets. Every line is checked here, because sgp4 misreads a damaged one in silence."""
+"""Element sets, in two lines or as OMM. Every line is checked here, because sgp4 misreads a damaged one in silence."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from sgp4.api import SGP4_ERRORS, Satrec
 
-from farbeam.readers.text import file_error, read_lines
+from farbeam.errors import warn
+from farbeam.readers.orbits import omm
+from farbeam.readers.text import file_error, read_text
 
 MAX_BYTES = 2**26
 MAX_LINES = 1_000_000
@@ -18,7 +21,7 @@ _START = re.compile(rf"([12])\s+{_NUMBER}(?!\d)", re.ASCII)
 _LONGEST_NAME = 24
 
 _ANGLE = r"(?:\d{3}| \d\d|  \d)\.\d{4}"
-_POWER = r"(?:[ +-](?:\d{5}| {4}0)[ +-]\d| {8})"
+_POWER = r"(?:[ +-](?:\d{5}| {4}0)[ +-]\d|\d{5}-\d\d| {8})"
 _IN_COLUMNS = {
     "1": re.compile(
         rf"1 [ \w]{{5}}[A-Z ] [ -~]{{8}} \d\d(?:\d{{3}}| \d\d|  \d)\.\d{{8}} [ +0-]\.\d{{8}}"
@@ -36,43 +39,85 @@ _COLLAPSED = {
         "1 {:>5}{} {:<8} {} {:>10} {:>8} {:>8} {} {:>5}",
     ),
     "2": (
-        re.compile(r"2 (\w+) (\S+) (\S+) (\S+) (\S+) (\S+) (\d+\.\d{8}) ?(\d+)", re.ASCII),
+        re.compile(r"2 (\w+) (\S+) (\S+) (\S+) (\S+) (\S+) (\d+\.\d{8})( \d+|\d{6})", re.ASCII),
         "2 {:>5} {:>8} {:>8} {} {:>8} {:>8} {:>11}{:>6}",
     ),
 }
+
+# Each angle's place among the words of line 2, its name and its greatest value.
+_ANGLES = ((2, "inclination", 180), (3, "node", 360), (5, "perigee", 360), (6, "mean anomaly", 360))
 
 _Line = tuple[int, str]
 
 
 def read_element_sets(path: Path, norad_id: int | None) -> list[Satrec]:
     """Every epoch of one object, oldest first. Of two sets with one epoch, the later in the file is kept."""
-    objects = _lines_by_object(path)
-    if not objects:
-        raise file_error(path, "has no two-line element sets")
-    held = ", ".join(map(str, list(objects)[:5])) + (", …" if len(objects) > 5 else "")
+    text = read_text(path, MAX_BYTES)
+    if omm.is_omm(text):
+        messages = omm.messages_by_object(path, text)
+        norad_id = _chosen(path, {number: len(sets) for number, sets in messages.items()}, norad_id)
+        sets: Iterable[Satrec] = omm.element_sets(path, norad_id, messages[norad_id])
+    else:
+        lines = _lines_by_object(path, text)
+        norad_id = _chosen(path, {number: len(own) // 2 for number, own in lines.items()}, norad_id)
+        sets = _two_line_sets(path, norad_id, lines[norad_id])
+    by_epoch = {(elements.jdsatepoch, elements.jdsatepochF): elements for elements in sets}
+    return [by_epoch[epoch] for epoch in sorted(by_epoch)]
+
+
+def _chosen(path: Path, counts: dict[int, int], norad_id: int | None) -> int:
+    if not counts:
+        raise file_error(
+            path, "has no two-line element sets and no OMM; for listed states, use `model: ephemeris`"
+        )
+    held = ", ".join(map(str, list(counts)[:5])) + (", …" if len(counts) > 5 else "")
     if norad_id is None:
-        if len(objects) > 1:
-            raise file_error(path, f"has {len(objects):,} objects ({held}); choose one with `norad_id`")
-        [norad_id] = objects
-    if norad_id not in objects:
+        if len(counts) > 1:
+            raise file_error(path, f"has {len(counts):,} objects ({held}); choose one with `norad_id`")
+        [norad_id] = counts
+    if norad_id not in counts:
         raise file_error(path, f"has no object with `norad_id` {norad_id}; it has {held}")
-    lines = objects[norad_id]
-    if len(lines) > 2 * MAX_EPOCHS:
+    if counts[norad_id] > MAX_EPOCHS:
         raise file_error(path, f"has more than the limit of {MAX_EPOCHS:,} element sets of object {norad_id}")
-    by_epoch = {}
+    return norad_id
+
+
+def _two_line_sets(path: Path, norad_id: int, lines: list[_Line]) -> list[Satrec]:
+    sets, doubts = [], []
     for index in range(0, len(lines), 2):
         pair = lines[index : index + 2]
         if [text[0] for _, text in pair] != ["1", "2"]:
             missing = "2" if pair[0][1][0] == "1" else "1"
             raise file_error(path, f"this element set of object {norad_id} has no line {missing}", pair[0][0])
-        elements = _element_set(path, pair)
-        by_epoch[elements.jdsatepoch, elements.jdsatepochF] = elements
-    return [by_epoch[epoch] for epoch in sorted(by_epoch)]
+        sets.append(_element_set(path, pair))
+        doubts += [(pair[1][0], angles) for angles in [_doubtful_angles(pair[1][1])] if angles]
+    if doubts:
+        warn(
+            f"{path}, line {doubts[0][0]}: its blanks were collapsed, and the checksum cannot show a lost "
+            f"zero. Check {doubts[0][1]} against the source, or copy the set again with its blanks."
+        )
+    return sets
 
 
-def _lines_by_object(path: Path) -> dict[int, list[_Line]]:
+def _doubtful_angles(second: str) -> str:
+    """The angles that stand out of their columns and would be valid with one more zero."""
+    if _IN_COLUMNS["2"].fullmatch(second.ljust(69)) or re.search(r"\s\s", second):
+        return ""
+    words = second.split()
+    return " and ".join(
+        f"the {name} {words[at]}"
+        for at, name, most in _ANGLES
+        for whole in [words[at].partition(".")[0]]
+        if whole[0] != "0"
+        and any(int(f"{whole[:cut]}0{whole[cut:]}") <= most for cut in range(1, len(whole) + 1))
+    )
+
+
+def _lines_by_object(path: Path, content: str) -> dict[int, list[_Line]]:
+    if content.rstrip().count("\n") >= MAX_LINES:
+        raise file_error(path, f"has more than the limit of {MAX_LINES:,} lines")
     objects: dict[int, list[_Line]] = {}
-    for number, line in enumerate(read_lines(path, MAX_BYTES, MAX_LINES), 1):
+    for number, line in enumerate(content.split("\n"), 1):
         text = line.strip().upper()
         match = _START.match(text)
         # A name such as "1 2U CUBESAT" is no element line.
@@ -89,6 +134,10 @@ def _element_set(path: Path, pair: list[_Line]) -> Satrec:
     # A short line beside one that kept its double blanks has lost a character, not its blanks.
     collapsed = not any("  " in text for _, text in pair)
     first, second = (_checked(path, number, text, collapsed) for number, text in pair)
+    for (number, _), line, other in zip(pair, (first, second), (second, first), strict=True):
+        # A lost zero keeps the sum, and moves the checksum one column to the left.
+        if line[68] == " " != other[68] and line[67] == _checksum(line[:67]):
+            raise file_error(path, "is one character short: it seems to have lost a zero", number)
     if first[62] == "4":
         raise file_error(path, "is an SGP4-XP element set, which SGP4 cannot propagate", pair[0][0])
     if not 1 <= float(first[20:32]) < 367:
@@ -115,7 +164,7 @@ def _checked(path: Path, number: int, text: str, collapsed: bool) -> str:
     pattern, columns = _COLLAPSED[kind]
     match = pattern.fullmatch(" ".join(text.split())) if collapsed and len(text) <= 69 else None
     if match:
-        line = columns.format(*match.groups(""))
+        line = columns.format(*(field.strip() for field in match.groups("")))
         if _IN_COLUMNS[kind].fullmatch(line) and line[68] == _checksum(line):
             return line
     raise file_error(
@@ -133,8 +182,16 @@ def _checksum(line: str) -> str:
 def _zero_filled(line: str) -> str:
     """Line 1 with the blanks that old sets leave in their numbers written out."""
     number, day, second_derivative, drag = line[2:7], line[20:23], line[44:52], line[53:61]
-    powers = " ".join(
-        field[0] + field[1:6].replace(" ", "0") + field[6].replace(" ", "+") + field[7].replace(" ", "0")
-        for field in (second_derivative, drag)
-    )
+    powers = f"{_power(second_derivative)} {_power(drag)}"
     return f"1 {number.replace(' ', '0')}{line[7:20]}{day.replace(' ', '0')}{line[23:44]}{powers}{line[61:]}"
+
+
+def _power(field: str) -> str:
+    """With a sign and a one-digit exponent. sgp4 would read 87000-10 as 0.87."""
+    if field[5] == "-":
+        return (
+            f" {round(int(field[:5]) * 10.0 ** (9 - int(field[6:]))):05d}-9"
+            if field[6] != "0"
+            else f" {field[:5]}-{field[7]}"
+        )
+    return field[0] + field[1:6].replace(" ", "0") + field[6].replace(" ", "+") + field[7].replace(" ", "0")

@@ -4,6 +4,7 @@ import codecs
 import csv
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
@@ -15,6 +16,7 @@ import numpy as np
 from farbeam.numerics.arrays import Array
 from farbeam.readers.tables.cells import decimal_mark, is_missing
 from farbeam.readers.tables.columns import TEXT, Column, match_columns, missing_columns
+from farbeam.readers.tables.units import plain
 from farbeam.readers.text import file_error, is_compressed, read_bytes, read_start, require_file
 
 MAX_BYTES = 2**32
@@ -24,6 +26,7 @@ MAX_HEADER_LINES = 500
 _SEPARATORS = ",;\t| "
 _SAMPLE_ROWS = 200
 _BLOCK_CELLS = 400_000
+_NOTE = re.compile(r"[#% ]*(\w+(?: \w+)?) *[:=] *([\w-]+)[,;\s]*")
 _SUMS = ("total", "totals", "sum", "mean", "average")
 
 
@@ -43,6 +46,8 @@ class DelimitedTable:
             raise file_error(path, lacking)
         self._places = {name: self.names.index(match.source) for name, match in self.matches.items()}
         self._width = max(place for place, name in enumerate(self.names) if name) + 1
+        above = (_NOTE.fullmatch(line[:200].strip()) for line in top[: self._first_line - 1])
+        self.notes = {plain(note[1]): note[2] for note in above if note}
         self.units: dict[str, str] = {}
         sample = list(islice(self._rows(), _SAMPLE_ROWS))
         if sample and self._is_units_row(sample[0][1]):

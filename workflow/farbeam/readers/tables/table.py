@@ -56,15 +56,24 @@ class Table:
         self._source = (VariableTable if binary else DelimitedTable)(path, columns, variables or {})
         self.columns = {name: match.column for name, match in self._source.matches.items()}
         self._stated = self._stated_units(units or {})
-        systems = {
-            name: [
-                unit.upper()
-                for unit in (match.named_unit, self._source.units.get(name, ""))
-                if unit.upper() in TIME_SYSTEMS
-            ]
-            for name, match in self._source.matches.items()
-        }
-        self._systems = {name: time_system or next(iter(named), "UTC") for name, named in systems.items()}
+        self._time_system = (time_system or self.stated_time_system or "UTC").upper()
+        if self._time_system not in TIME_SYSTEMS:
+            raise file_error(
+                path, f"the time system '{self._time_system[:40]}' is not one of {', '.join(TIME_SYSTEMS)}"
+            )
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """A NetCDF file's own attributes, or the lines such as `frame: TEME` above a text file's header."""
+        return self._source.notes
+
+    @property
+    def stated_time_system(self) -> str | None:
+        for name, match in self._source.matches.items():
+            for unit in (match.named_unit, self._source.units.get(name, "")):
+                if match.column.unit == TIME and unit.upper() in TIME_SYSTEMS:
+                    return unit.upper()
+        return self.notes.get("time_system")
 
     @property
     def layout(self) -> dict[str, int] | None:
@@ -150,7 +159,7 @@ class Table:
                 return np.array(["" if np.isnan(cell) else f"{cell:g}" for cell in cells])
             return np.array(["" if is_missing(cell) else cell.strip()[:64] for cell in cells])
         if column.unit == TIME:
-            return utc_from(self._times(cells, unit), self._systems[column.name])
+            return utc_from(self._times(cells, unit), self._time_system)
         unit = unit or column.unit
         endings = (unit, unit.replace("_", "/"), *_DEGREE_SIGNS.get(plain(unit), ()))
         raw = self._numbers(cells, endings)

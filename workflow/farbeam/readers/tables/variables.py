@@ -18,6 +18,7 @@ MAX_CHUNK_BYTES = 2**28
 
 _BLOCK_ROWS = 200_000
 _PICK = re.compile(r"(.+)\[([\d:, ]+)\]")
+_NOTES = ("time_system", "frame", "ref_frame", "reference_frame")
 _CALENDARS = ("", "standard", "gregorian", "proleptic_gregorian")
 
 
@@ -37,6 +38,7 @@ class VariableTable:
             if len(held) > MAX_VARIABLES:
                 raise file_error(path, f"has more than the limit of {MAX_VARIABLES:,} variables")
             self.names = list(held)
+            self.notes = {name.lower(): str(dataset.getncattr(name)).strip() for name in dataset.ncattrs()}
             try:
                 self.matches = match_columns(
                     columns, self.names, {k: _full_name(v, held) for k, v in sources.items()}
@@ -53,6 +55,7 @@ class VariableTable:
                 )
                 self._keys[name], self._axes[name] = self._layout(variable, pick)
                 self.units[name] = text_attribute(variable, "units")
+                self.notes |= {key: text for key in _NOTES if (text := text_attribute(variable, key))}
                 if (
                     match.column.unit == TIME
                     and (calendar := text_attribute(variable, "calendar")) not in _CALENDARS
