@@ -59,6 +59,8 @@ def _simulated(study: Study, scenario: str) -> xr.Dataset:
     flight, parts = study.flight(), []
     for chunk in chunks(study, scenario):
         stage = FootprintsStage.of(study, scenario, chunk)
+        for channel in channels:
+            channel.flight = stage.radiometer.flight
         track = flight.track(stage.chunk.timeline, stage.chunk.indices)
         part = simulate(
             track,

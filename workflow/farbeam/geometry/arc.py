@@ -23,7 +23,7 @@ _FASTEST_TURN_RAD_S = 1.2e-3
 
 @dataclass(frozen=True, eq=False)
 class States:
-    """Earth-fixed states at increasing UTC times. A velocity, attitude or scan angle may be NaN throughout."""
+    """Earth-fixed, at increasing UTC times. A velocity, attitude or scan angle may be NaN throughout."""
 
     time: Array
     position_km: Array
@@ -109,12 +109,16 @@ class Arc:
         after = np.minimum(before + 1, self.seconds.size - 1)
         step_s = self.seconds[after] - self.seconds[before]
         share = (at_s - self.seconds[before]) / np.where(step_s > 0, step_s, 1)
-        surplus_rad = states.scan_rad[after] - states.scan_rad[before] - spin_rad_s * step_s
-        turn_rad = spin_rad_s * step_s + (surplus_rad + np.pi) % (2 * np.pi) - np.pi
+        turn_rad = spin_rad_s * step_s + np.append(self.stray_turn_rad(spin_rad_s), 0)[before]
         attitude_rad, later_rad = states.attitude_rad[:, before], states.attitude_rad[:, after]
         if (moves := (share > 0) & (np.abs(later_rad - attitude_rad) > 0).any(axis=0)).any():
             attitude_rad[:, moves] = between_rad(attitude_rad[:, moves], later_rad[:, moves], share[moves])
         return attitude_rad, (states.scan_rad[before] + share * turn_rad) % (2 * np.pi)
+
+    def stray_turn_rad(self, spin_rad_s: float) -> Array:
+        """By how much the scan departs from the spin between each two states, within half a turn."""
+        surplus_rad = np.diff(self.states.scan_rad) - spin_rad_s * np.diff(self.seconds)
+        return (surplus_rad + np.pi) % (2 * np.pi) - np.pi
 
     def doubt_km(self) -> tuple[float, np.datetime64]:
         """How far a spline of lower degree, or a state that is no node, lies from the curve, and when."""

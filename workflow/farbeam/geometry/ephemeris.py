@@ -58,10 +58,16 @@ class Ephemeris:
         return np.array([altitude_km.min(), altitude_km.max()])
 
     @cached_property
-    def steady_attitude_rad(self) -> Array | None:
-        """On (3, 1), if all states have the same."""
-        first_rad = self.arcs[0].states.attitude_rad[:, :1]
-        return first_rad if all((arc.states.attitude_rad == first_rad).all() for arc in self.arcs) else None
+    def has_one_attitude(self) -> bool:
+        return all((arc.states.attitude_rad == self.usual_attitude_rad).all() for arc in self.arcs)
+
+    @cached_property
+    def usual_attitude_rad(self) -> Array:
+        """On (3, 1): each angle's median, which a manoeuvre leaves alone."""
+        angles_rad = np.hstack([arc.states.attitude_rad for arc in self.arcs])
+        middle_rad = np.arctan2(*np.mean([np.sin(angles_rad), np.cos(angles_rad)], axis=2, keepdims=True))
+        order = np.argsort((angles_rad - middle_rad + np.pi) % (2 * np.pi), axis=1)
+        return np.take_along_axis(angles_rad, order[:, order.shape[1] // 2, None], axis=1)
 
     @property
     def has_attitude(self) -> bool:
@@ -84,6 +90,11 @@ class Ephemeris:
             attitude_rad[:, own], scan_rad[own] = arc.pointing(time[own], spin_rad_s)
         return attitude_rad, scan_rad
 
+    def stray_turn_deg(self, spin_rad_s: float) -> float:
+        return float(
+            np.degrees(max(np.abs(arc.stray_turn_rad(spin_rad_s)).max(initial=0) for arc in self.arcs))
+        )
+
     def serving(self, time: Array) -> list[tuple[Arc, Array]]:
         """Each arc with the samples that it serves. A time that none serves is an error."""
         order = np.argsort(time, kind="stable")
@@ -99,7 +110,7 @@ class Ephemeris:
             if not arc.is_enough:
                 raise FarbeamError(
                     f"from {_text(arc.first)} it has only {arc.seconds.size} state(s) within `max_gap_s` = "
-                    f"{self.max_gap_s:g} of each other, too few to give the orbit; add velocities or more states"
+                    f"{self.max_gap_s:g} of each other, too few to give the orbit; add velocities or states"
                 )
         return found
 
@@ -109,9 +120,7 @@ class Ephemeris:
         if not arcs:
             self.serving(self.times[:1])
         if alone := sum(arc.seconds.size for arc in self.arcs if not arc.is_enough):
-            warn(
-                f"{source}: {alone:,} states lie between gaps, too few together to give the orbit, and are left out."
-            )
+            warn(f"{source}: {alone:,} states between gaps are too few to give the orbit, and are left out.")
         speed, velocity, gravity = np.median(np.hstack([arc.misfits() for arc in arcs]), axis=1)
         if speed > 0.2:
             raise FarbeamError(
@@ -120,24 +129,29 @@ class Ephemeris:
         if velocity > 0.2:
             raise FarbeamError("its velocities do not agree with its positions; check their unit")
         doubt_km, when = max(arc.doubt_km() for arc in arcs)
-        rough = f"near {_text(when)} its states are damaged or too far apart: the orbit is in doubt by {doubt_km:.2f} km"
+        rough = (
+            f"near {_text(when)} its states are damaged or too far apart: "
+            f"the orbit is in doubt by {doubt_km:.2f} km"
+        )
         if doubt_km > _BROKEN_KM:
             raise FarbeamError(rough)
         if doubt_km > _DOUBTFUL_KM:
             warn(f"{source}: {rough}.")
         if gravity > 0.03:
             warn(
-                f"{source}: its states do not follow gravity, as happens when inertial ones are read as Earth-fixed, or the reverse. Check `frame`."
+                f"{source}: its states do not follow gravity, as happens when inertial ones are read as "
+                "Earth-fixed, or the reverse. Check `frame`."
             )
 
     def _why_not(self, time: np.datetime64) -> str:
         before = [arc.last for arc in self.arcs if arc.last < time]
         after = [arc.first for arc in self.arcs if arc.first > time]
         if not (before and after):
-            return f"it covers {_text(self.arcs[0].first)} to {_text(max(arc.last for arc in self.arcs))} UTC, and the sample at {_text(time)} is outside"
+            first, last = _text(self.arcs[0].first), _text(max(arc.last for arc in self.arcs))
+            return f"it covers {first} to {last} UTC, and the sample at {_text(time)} is outside"
         return (
-            f"the sample at {_text(time)} falls in a gap from {_text(max(before))} to {_text(min(after))} UTC. "
-            f"States may be `max_gap_s` = {self.max_gap_s:g} apart"
+            f"the sample at {_text(time)} falls in a gap from {_text(max(before))} to {_text(min(after))} "
+            f"UTC. States may be `max_gap_s` = {self.max_gap_s:g} apart"
         )
 
 

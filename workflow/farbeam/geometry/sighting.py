@@ -14,7 +14,7 @@ from farbeam.numerics.arrays import Array, cross, direction, dot, turned
 
 @dataclass(frozen=True, eq=False)
 class Sightings:
-    """Footprints on the ellipsoid. The azimuth is the look direction's at the ground, clockwise from north."""
+    """Footprints on the ellipsoid. The azimuth is that of the look at the ground, clockwise from north."""
 
     time: Array
     lat_deg: Array

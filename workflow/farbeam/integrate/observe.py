@@ -8,6 +8,7 @@ import numpy as np
 from farbeam.geometry.track import Track
 from farbeam.integrate import angles
 from farbeam.integrate.channel import Channel, Method, choose_method
+from farbeam.integrate.departures import typical_scene, with_departures
 from farbeam.integrate.direct import integrate_direct
 from farbeam.integrate.shared_nodes import integrate_on_shared_nodes
 from farbeam.integrate.sums import DiskSums, Footprints, normalised
@@ -42,6 +43,7 @@ def observe(
 ) -> list[Footprints]:
     """`node_angles_deg`, at the frequency of the scene's ionosphere, save the shared nodes that work."""
     method = method_of(track, channels, scene, integrator)
+    own_scene, scene = scene, scene if method == "direct" else typical_scene(scene)
     sums: dict[Channel, DiskSums] = {}
     for frequency_ghz in dict.fromkeys(channel.frequency_ghz for channel in channels):
         own = [channel for channel in channels if channel.frequency_ghz == frequency_ghz]
@@ -61,6 +63,8 @@ def observe(
                 for channel, flight in zip(own, steady, strict=True)
             ]
         sums |= dict(zip(own, found, strict=True))
+    for each in channels if scene is not own_scene else ():
+        sums[each] = with_departures(sums[each], track, each.antenna, own_scene, each.frequency_ghz)
     return [
         normalised(
             sums[each],

@@ -52,7 +52,12 @@ def simulate(
         track, channels, scene, integrator=integrator, terms=terms, threads=threads, node_angles_deg=on_nodes
     )
 
+    at_boresight = _at_boresights(track, channels, scene)
     ta_k = np.stack([beam.stokes_k for beam in beams], axis=-2)
+    for index, channel in enumerate(channels):
+        # The disk's normalisation has no sky, which is all that a beam off the Earth sees.
+        if not channel.whole_sphere:
+            ta_k[..., index, ~at_boresight["on_earth"][index]] = np.nan
     retrieved_deg = retrieved_angle_deg(ta_k[0] - ta_k[1], ta_k[2])
     seen = {f"ta_{name}": values for name, values in zip(STOKES, ta_k, strict=True)} | {
         "retrieved_angle": retrieved_deg,
@@ -68,11 +73,7 @@ def simulate(
         "scan_angle": np.degrees(track.scan_rad),
         "ascending": track.forward[2] > 0,
     }
-    at_boresight = _at_boresights(track, channels, scene) | {
-        name: angles[name].values for name in AT_BORESIGHT
-    }
-    aims = [each.antenna.mount.local_frame(track.scan_rad, track.attitude_rad)[:, 2] for each in channels]
-    at_boresight["beam_azimuth"] = np.array([np.degrees(np.arctan2(y, x)) % 360 for x, y, _ in aims], "f4")
+    at_boresight |= {name: angles[name].values for name in AT_BORESIGHT}
     dataset = xr.Dataset(
         {name: ("time", values) for name, values in spacecraft.items()}
         | {name: (_SEEN[1:], values) for name, values in at_boresight.items()}

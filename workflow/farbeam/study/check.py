@@ -6,19 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
 from farbeam.errors import FarbeamError, FarbeamWarning, warn
-from farbeam.integrate.disk import steepest_incidence_deg
 from farbeam.ionosphere import igrf
 from farbeam.study.as_built import studies_as_built, truth
+from farbeam.study.check_flight import check_flight, check_listed_times, check_look
 from farbeam.study.model import PAPER_SCENARIOS, Study
 from farbeam.study.patterns import ReflectorPattern
 from farbeam.study.scene import warn_of_unused_keys
 from farbeam.study.sweep import point_label, sweep_points
 from farbeam.study.sweep_warnings import point_warnings, warn_of_one_pattern
 
-MAX_INCIDENCE_DEG = 80
 _PAPER_NEEDS = {
     "instrument.beams": ("inner", "middle", "outer"),
     "pattern_cases": ("ideal", "crosspol", "general"),
@@ -60,13 +57,17 @@ def _check(study: Study, done: set[str]) -> None:
     if study.compare_with_paper:
         _check_paper_parts(study)
     for name, scenario in study.scenarios.items():
-        timeline, scene = study.timeline(name), study.scene_of(name)
+        with _blaming(f"scenarios.{name}.observations" if scenario.observations else "instrument.orbit"):
+            timeline, scene = study.timeline(name), study.scene_of(name)
+            if first_time(study.flight(), timeline, scene, name):
+                check_flight(study, name)
+        check_listed_times(study, name)
         with _blaming(f"scenarios.{name}.start"):
             igrf.require_covered(*timeline.span, study.geomagnetic_field)
             igrf.warn_if_forecast(timeline.span[1], study.geomagnetic_field)
         with _blaming(f"scenarios.{name}.ionosphere"):
             if first_time(scenario.ionosphere, timeline):
-                scenario.ionosphere.check(*timeline.span)
+                study.ionosphere_of(name).check(*timeline.span)
         try:
             if first_time(scene, instrument.frequency_ghz, timeline.span):
                 scene.check(instrument.frequency_ghz, *timeline.span)
@@ -75,7 +76,7 @@ def _check(study: Study, done: set[str]) -> None:
             is_own = getattr(scenario, re.split(r"\W", str(error))[0], None)
             raise FarbeamError(f"scenarios.{name}.{error}" if is_own else str(error)) from None
     with _blaming("instrument.orbit"):
-        flight = study.steady_flight()
+        flight = study.nominal_flight()
     altitude_span_km = flight.altitude_span_km
     uses_shell = study.method_scenarios() or any(
         study.rotation(name).method == "shell" for name in study.scenarios
@@ -86,14 +87,7 @@ def _check(study: Study, done: set[str]) -> None:
         )
     for name, beam in instrument.beams.items():
         with _blaming(f"instrument.beams.{name}.look_deg"):
-            mount = beam.mount()
-            _check_incidence(steepest_incidence_deg(mount, flight), beam.look_deg)
-            if mount.local_frame(
-                np.linspace(0, 2 * np.pi * bool(instrument.spin_rpm), 720), flight.attitude_rad
-            )[2, 2].max() > np.cos(0.01):
-                raise FarbeamError(
-                    "with these attitude offsets the beam points at nadir, where v and h are undefined"
-                )
+            check_look(study, name)
         with _blaming(f"instrument.beams.{name}.pattern"):
             if isinstance(beam.pattern, ReflectorPattern):
                 if first_time(beam.pattern, instrument.frequency_ghz, beam.look_deg, beam.azimuth_deg):
@@ -117,16 +111,6 @@ def _warn_of_unused_keys(study: Study, variants: list[Study]) -> None:
             leaks = ("v" in ports and beam.leak("v")) or ("h" in ports and beam.leak("h"))
             if getattr(beam, f"{key}_phase_deg") and not (leaks or has_level):
                 warn(f"instrument.beams.{name}.{key}_phase_deg is not used, because there is no {key}_db.")
-
-
-def _check_incidence(incidence_deg: float, look_deg: float) -> None:
-    if incidence_deg >= 90:
-        raise FarbeamError(f"at {look_deg:g}° from nadir the beam misses the Earth")
-    if incidence_deg > MAX_INCIDENCE_DEG:
-        raise FarbeamError(
-            f"at {look_deg:g}° from nadir the beam nearly misses the Earth: its incidence reaches "
-            f"{incidence_deg:.0f}°, and the limit is {MAX_INCIDENCE_DEG}°"
-        )
 
 
 def _check_paper_parts(study: Study) -> None:

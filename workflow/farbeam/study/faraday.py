@@ -9,6 +9,7 @@ from farbeam.ionosphere import igrf
 from farbeam.numerics.arrays import Array
 from farbeam.study.base import Settings
 from farbeam.study.ionospheres import IonosphereModel
+from farbeam.study.observed_scene import ObservedContent
 
 FaradayMethod = Literal["midpoint", "shell", "path"]
 
@@ -25,7 +26,7 @@ def needs_profile(model: str) -> str:
 
 class FaradaySettings(Settings):
     frequency_ghz: float = Field(ge=0.4, le=2)
-    ionosphere: IonosphereModel
+    ionosphere: IonosphereModel | ObservedContent
     method: FaradayMethod
     shell_height_km: float = Field(ge=100, le=1000)
     geomagnetic_field: igrf.Forecast = "igrf"

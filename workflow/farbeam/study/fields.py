@@ -10,6 +10,7 @@ from farbeam.numerics.arrays import Array
 from farbeam.numerics.fields import Constant, Field
 from farbeam.numerics.map_series import Direction, MapSeries, steady_field
 from farbeam.numerics.map_stack import MapStack
+from farbeam.numerics.per_sample import PerSample
 from farbeam.readers.grids.quantities import COVER_CLASSES
 from farbeam.study.field_values import FieldFile, FieldRules, FieldValue, GivenArray
 
@@ -61,7 +62,7 @@ def field_range(field: Field) -> tuple[float, float]:
     if isinstance(field, Direction):
         field_range(field.vector)
         return 0.0, 360.0
-    assert isinstance(field, MapSeries)
+    assert isinstance(field, MapSeries | PerSample)
     return field.range
 
 

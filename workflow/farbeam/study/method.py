@@ -14,7 +14,7 @@ def scenario_method(study: Study, scenario: str, radiometer: Radiometer) -> Meth
     rotation = study.rotation(scenario)
     plain = study.scene_of(scenario).flat and rotation.ionosphere.smooth
     faraday = rotation.build(np.array(study.timeline(scenario).span)) if plain else None
-    return _method(study.integrator, radiometer, faraday)
+    return _method(study.integrator, study.flown(radiometer, scenario), faraday)
 
 
 def training_method(radiometer: Radiometer) -> Method:

@@ -12,11 +12,14 @@ from farbeam.study.antenna import AntennaSettings
 from farbeam.study.atmosphere import AtmosphereSettings
 from farbeam.study.base import Settings
 from farbeam.study.corrections import Corrections
+from farbeam.study.ephemeris import EphemerisOrbit
 from farbeam.study.faraday import FaradayMethod, FaradaySettings, needs_profile
 from farbeam.study.ionospheres import IonosphereModel
+from farbeam.study.observations import Observations
+from farbeam.study.observed_scene import ObservedContent, ObservedFields
 from farbeam.study.orbits import OrbitModel
 from farbeam.study.patterns import PatternModel
-from farbeam.study.platform import Attitude, Flight, OrbitEnvelope
+from farbeam.study.platform import Attitude, Flight, OrbitEnvelope, Pointing
 from farbeam.study.presets import PRESETS
 from farbeam.study.radiometer import Radiometer
 from farbeam.study.sampling import MAX_SAMPLES, Sampling, Timeline
@@ -67,16 +70,24 @@ class Instrument(Settings):
             raise ValueError(f"preset '{given['preset']}' is not one of {', '.join(PRESETS)}")
         return PRESETS[given["preset"]] | given
 
+    @property
+    def spins(self) -> bool:
+        """By `spin_rpm`, or by an ephemeris's scan angles."""
+        return Flight(orbit=self.orbit, spin_rpm=self.spin_rpm).spins
+
 
 class Scenario(Settings):
     """One flight through one ionosphere."""
 
     title: Title | None = None
     """What figures call the scenario, such as `Low solar activity`. By default its name."""
-    start: UtcTime
-    """Time of the first sample, in UTC unless it names a zone."""
+    start: UtcTime | None = None
+    """Time of the first sample, in UTC unless it names a zone. Required, unless an ephemeris or
+    `observations` give it."""
+    observations: Observations | None = None
+    """Measured footprints to simulate, in place of `start` and `sampling`."""
     ionosphere: IonosphereModel
-    """Where the electron content comes from."""
+    """Where the electron content comes from. With `observations`, by default IRI."""
     sampling: Sampling | None = None
     """Keys that replace the study's."""
     scene: SceneName | None = None
@@ -93,6 +104,12 @@ class Scenario(Settings):
     """Replaces the study's."""
     faraday: FaradayMethod | None = None
     """Replaces the study's."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _iri_for_observations(cls, given: Any) -> Any:
+        observed = isinstance(given, dict) and given.get("observations") is not None
+        return {"ionosphere": {"model": "iri"}} | given if observed else given
 
 
 class Figures(Settings):
@@ -194,7 +211,14 @@ class Study(Settings):
             along_path = name in self.compare_faraday_methods or (scenario.faraday or self.faraday) == "path"
             if along_path and not scenario.ionosphere.has_profile:
                 raise ValueError(f"scenarios.{name}.faraday: {needs_profile(scenario.ionosphere.model)}")
-            count = self.timeline(name).count
+            listed, sampling = isinstance(self.instrument.orbit, EphemerisOrbit), self.sampling_of(name)
+            if scenario.observations or (listed and sampling.times == "ephemeris"):
+                continue
+            if sampling.times == "ephemeris":
+                raise ValueError("sampling.times: `ephemeris` needs an orbit with `model: ephemeris`")
+            if scenario.start is None and not listed:
+                raise ValueError(f"scenarios.{name}.start: this key is required")
+            count = sampling.count
             if count > MAX_SAMPLES:
                 raise ValueError(
                     f"scenarios.{name}: sampling gives {count:,} samples; the limit is {MAX_SAMPLES:,}"
@@ -213,11 +237,24 @@ class Study(Settings):
         return self.sampling.overridden(self.scenarios[scenario].sampling)
 
     def timeline(self, scenario: str) -> Timeline:
-        sampling = self.sampling_of(scenario)
-        return Timeline(start=self.scenarios[scenario].start, step_s=sampling.step_s, count=sampling.count)
+        own, sampling, orbit = self.scenarios[scenario], self.sampling_of(scenario), self.instrument.orbit
+        if own.observations:
+            return Timeline.of_observations(own.observations)
+        if isinstance(orbit, EphemerisOrbit):
+            return Timeline.of_ephemeris(orbit, own.start, sampling)
+        assert own.start
+        return Timeline(start=own.start, step_s=sampling.step_s, count=sampling.count)
 
     def scene_of(self, scenario: str) -> SceneSettings:
-        return SceneSettings.resolved(self, self.scenarios[scenario])
+        scene = SceneSettings.resolved(self, own := self.scenarios[scenario])
+        observed = own.observations and ObservedFields.of(own.observations)
+        return scene.model_copy(update={"observed": observed}) if observed else scene
+
+    def ionosphere_of(self, scenario: str) -> IonosphereModel | ObservedContent:
+        own = self.scenarios[scenario]
+        if own.observations and "vtec_tecu" in own.observations.read().columns:
+            return ObservedContent(observations=own.observations)
+        return own.ionosphere
 
     def surface_of(self, scenario: str) -> SurfaceSettings:
         return self.scene_of(scenario).surface
@@ -225,7 +262,7 @@ class Study(Settings):
     def rotation(self, scenario: str) -> FaradaySettings:
         return FaradaySettings(
             frequency_ghz=self.instrument.frequency_ghz,
-            ionosphere=self.scenarios[scenario].ionosphere,
+            ionosphere=self.ionosphere_of(scenario),
             method=self.scenarios[scenario].faraday or self.faraday,
             shell_height_km=self.instrument.shell_height_km,
             geomagnetic_field=self.geomagnetic_field,
@@ -236,12 +273,22 @@ class Study(Settings):
 
     def flight(self) -> Flight:
         instrument = self.instrument
-        return Flight(orbit=instrument.orbit, spin_rpm=instrument.spin_rpm, attitude=instrument.attitude)
+        beams = {
+            name: Pointing(look_deg=beam.look_deg, azimuth_deg=beam.azimuth_deg)
+            for name, beam in instrument.beams.items()
+        }
+        return Flight(
+            orbit=instrument.orbit, spin_rpm=instrument.spin_rpm, attitude=instrument.attitude, beams=beams
+        )
 
-    def steady_flight(self) -> SteadyFlight:
-        instrument = self.instrument
-        span_km = self.survey().altitude_span_km()
-        return SteadyFlight(span_km, bool(instrument.spin_rpm), instrument.attitude.angles_deg)
+    def nominal_flight(self) -> SteadyFlight:
+        """The ordinary flight, for which patterns are resampled and corrections are fitted."""
+        return self.flight().nominal(self.survey().altitude_span_km())
+
+    def steady_flight(self) -> SteadyFlight | None:
+        """None if the attitude changes in flight, or takes a beam off the Earth."""
+        nominal = self.nominal_flight()
+        return nominal if self.flight().steady_attitude_deg == nominal.attitude_deg else None
 
     def radiometer(self, names: Iterable[str] | None = None) -> Radiometer:
         """Of all beams, or of those named."""
@@ -251,12 +298,23 @@ class Study(Settings):
             beams={name: AntennaSettings(**beams[name].model_dump(include=keys)) for name in names or beams},
             pattern_cases=list[str](self.pattern_cases),
             frequency_ghz=self.instrument.frequency_ghz,
-            flight=self.steady_flight(),
+            flight=self.nominal_flight(),
         )
 
+    def flown(self, radiometer: Radiometer, scenario: str) -> Radiometer:
+        """Without its nominal flight, if this scenario does not keep to that."""
+        steady = radiometer.flight and self.flight().steady_attitude_deg == radiometer.flight.attitude_deg
+        if steady and not self.scenarios[scenario].observations:
+            return radiometer
+        return radiometer.model_copy(update={"flight": None})
+
+    def observed_scenarios(self) -> list[str]:
+        return [name for name, scenario in self.scenarios.items() if scenario.observations]
+
     def mapped_scenarios(self) -> list[str]:
-        """Those that last a day or more."""
-        return [name for name in self.scenarios if self.timeline(name).days > 0.999]
+        """Those that fly for a day or more."""
+        flown = [name for name, scenario in self.scenarios.items() if not scenario.observations]
+        return [name for name in flown if self.timeline(name).days > 0.999]
 
     def method_scenarios(self) -> list[str]:
         """Those in which the three Faraday methods are compared."""

@@ -75,8 +75,9 @@ class ObservedFlight:
             off_plane = np.median(np.abs(dot(self._orbit_normal, unit(self._position_km))))
             if (off_deg := np.degrees(np.arcsin(off_plane))) > _STRAY_FROM_PLANE_DEG:
                 warn(
-                    f"{path}: its rows put the spacecraft about {off_deg:.0f}° from the orbit's plane, so their "
-                    "scan angles are in doubt. Temperatures do not depend on those. Give `scan_deg`, or the orbit flown."
+                    f"{path}: its rows put the spacecraft about {off_deg:.0f}° from the orbit's plane, "
+                    "so their scan angles are in doubt, though not their temperatures. Give `scan_deg`, or "
+                    "the orbit that was flown."
                 )
 
     @cached_property
@@ -100,7 +101,7 @@ class ObservedFlight:
             return sightings.spacecraft_km(self.column("sc_alt_km").astype(float))
         if not isinstance(orbit, SunSynchronous):
             return sightings.spacecraft_km(earth.height_km(self._orbit_state[0]))
-        # A model orbit does not know where along it the spacecraft was, but its altitude follows the latitude.
+        # A model orbit cannot tell where the spacecraft was, but its altitude follows the latitude.
         start = np.datetime64("2010-01-01", "us")
         northward = start + (np.linspace(-0.25, 0.25, 91) * orbit.period_s * 1e6).astype("timedelta64[us]")
         model_km, _ = orbit.build(start, start)(northward)

@@ -8,13 +8,16 @@ from pydantic import Field
 from farbeam.errors import FarbeamError
 from farbeam.geometry.attitude import with_offset_rad
 from farbeam.geometry.pointing import Mount
-from farbeam.geometry.track import Track
+from farbeam.geometry.track import SteadyFlight, Track
+from farbeam.integrate.disk import steepest_incidence_deg
 from farbeam.numerics.arrays import Array
 from farbeam.study.base import Settings
 from farbeam.study.ephemeris import EphemerisOrbit
 from farbeam.study.observed_flight import ObservedFlight
 from farbeam.study.orbits import ALTITUDE_LIMITS_KM, OrbitModel, SunSynchronous
 from farbeam.study.sampling import Timeline
+
+MAX_INCIDENCE_DEG = 80
 
 _SURVEY_ORBIT_S = 7800
 _SURVEY_STATES = 5000
@@ -50,8 +53,13 @@ class Pointing(Settings):
         return Mount(self.look_deg, self.azimuth_deg)
 
 
+def meets_nadir(mount: Mount, attitude_rad: Array, spins: bool) -> bool:
+    scan_rad = np.linspace(0, 2 * np.pi, 720 if spins else 1)
+    return bool(mount.local_frame(scan_rad, attitude_rad)[2, 2].max() > np.cos(0.01))
+
+
 class Flight(Settings):
-    """`beams` serve only to aim the spacecraft at observed footprints."""
+    """The orbit, attitude and spin, and the beams that they carry."""
 
     orbit: OrbitModel
     spin_rpm: float
@@ -65,11 +73,28 @@ class Flight(Settings):
     @property
     def steady_attitude_deg(self) -> tuple[float, float, float] | None:
         """None if an ephemeris changes it."""
+        listed = self.orbit.read() if isinstance(self.orbit, EphemerisOrbit) else None
+        moves = listed and listed.has_attitude and not listed.has_one_attitude
+        return None if moves else self._usual_attitude_deg()
+
+    def nominal(self, altitude_span_km: tuple[float, float]) -> SteadyFlight:
+        """At the usual attitude; but if that takes a beam off the Earth, as ordinary flight would be."""
+        attitudes_deg = (self._usual_attitude_deg(), self.attitude.angles_deg, (0.0, 0.0, 0.0))
+        flights = [SteadyFlight(altitude_span_km, self.spins, each) for each in dict.fromkeys(attitudes_deg)]
+        return next(filter(self._sees_the_earth, flights), flights[0])
+
+    def _sees_the_earth(self, flight: SteadyFlight) -> bool:
+        return all(
+            steepest_incidence_deg(beam.mount(), flight) <= MAX_INCIDENCE_DEG
+            and not meets_nadir(beam.mount(), flight.attitude_rad, flight.spins)
+            for beam in self.beams.values()
+        )
+
+    def _usual_attitude_deg(self) -> tuple[float, float, float]:
         if not (isinstance(self.orbit, EphemerisOrbit) and self.orbit.read().has_attitude):
             return self.attitude.angles_deg
-        if (listed_rad := self.orbit.read().steady_attitude_rad) is None:
-            return None
-        roll, pitch, yaw = np.degrees(with_offset_rad(listed_rad, self.attitude.angles_rad)).ravel().tolist()
+        usual_rad = with_offset_rad(self.orbit.read().usual_attitude_rad, self.attitude.angles_rad)
+        roll, pitch, yaw = np.degrees(usual_rad).ravel().tolist()
         return roll, pitch, yaw
 
     def track(self, timeline: Timeline, indices: Array) -> Track:

@@ -9,6 +9,7 @@ from farbeam.errors import warn
 from farbeam.numerics.fields import Field
 from farbeam.study.atmosphere import AtmosphereSettings
 from farbeam.study.base import Settings
+from farbeam.study.observed_scene import ObservedFields
 from farbeam.study.scene_fields import SceneFields
 from farbeam.study.sky import SkySettings
 from farbeam.study.surface import REAL as REAL_SURFACE
@@ -37,6 +38,7 @@ class SceneSettings(Settings):
     sky: SkySettings = SkySettings()
     normalise: Literal["disk", "sphere"] = "disk"
     terms: bool = False
+    observed: ObservedFields | None = None
 
     @classmethod
     def resolved(cls, *layers: Settings) -> Self:
@@ -70,7 +72,7 @@ class SceneSettings(Settings):
     @property
     def flat(self) -> bool:
         """What the scene's own `flat` will say, with no map read."""
-        return self.surface.flat and not (self.has_background or self.sky.shines)
+        return self.surface.flat and not (self.has_background or self.sky.shines or self.observed)
 
     @property
     def has_background(self) -> bool:
@@ -100,7 +102,12 @@ class SceneSettings(Settings):
         from farbeam.scene.sky.sky import UNIFORM_K
 
         surface = self.surface
-        own = SceneFields({"surface": surface, "atmosphere": self.atmosphere}, start, end, dict(fields or {}))
+        given = (
+            self.observed.build(dict(surface) | dict(self.atmosphere), start, end) if self.observed else {}
+        )
+        own = SceneFields(
+            {"surface": surface, "atmosphere": self.atmosphere}, start, end, given | dict(fields or {})
+        )
         sea = surface.sea(own, faraday.frequency_ghz, is_seen=surface.brightness is None)
         return Scene(
             faraday,

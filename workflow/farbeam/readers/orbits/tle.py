@@ -1,4 +1,4 @@
-"""Element sets, in two lines or as OMM. Every line is checked here, because sgp4 misreads a damaged one in silence."""
+"""Element sets, in two lines or as OMM. Lines are checked here, as sgp4 silently misreads damaged ones."""
 
 import re
 from collections.abc import Iterable

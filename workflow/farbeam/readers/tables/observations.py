@@ -111,7 +111,7 @@ def read_observations(
     if not usable:
         raise file_error(
             path,
-            f"each of its {count:,} rows lacks a value: {causes}. An optional column can be left out with `ignore`",
+            f"each of its {count:,} rows lacks a value: {causes}. `ignore` can leave an optional column out",
         )
     if usable < count:
         warn(f"{path}: {count - usable:,} of {count:,} rows hold a fill value and are skipped: {causes}.")
