@@ -127,6 +127,7 @@ def test_a_bad_number_is_reported_with_its_line(tmp_path, kind, word):
         ("csv", "\n30,0,", "\n60,0,", "line 4: .*also on line 3"),
         ("csv", "\n30,0,", '\n"30,000",0,', "line 3: .*ambiguous"),
         ("csv", "\n30,0,", "\n30,0,0,", "line 3: .*7 cells under 6 names"),
+        ("csv", "\n0,0,", "\n#DIV/0!,0,", "line 2: '#DIV/0!' under 'theta'"),
         ("csv", "theta", "angle", "not a far-field pattern.*GRASP"),
     ],
 )

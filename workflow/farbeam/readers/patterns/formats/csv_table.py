@@ -25,7 +25,8 @@ _MARKS = {
     "comma": re.compile(r"\d,\d"),
     "grouped": re.compile(r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"),
 }
-_COMMENTS = ("#", "%", "```")
+# A spreadsheet's errors, such as #DIV/0!, start with # too.
+_COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])|%|```)")
 _AXES = {"theta", "phi"}
 _NO_POWER = ("-inf", "-infinity", "-∞")
 _MAX_HEAD_CELLS = 200
@@ -51,7 +52,7 @@ def read(source: Source) -> list[Field]:
         pass
     names = _cells(header.lstrip("#% ") if header.lstrip()[0] in "#%" else header, delimiter)
     following = lines.peek() or ""
-    if following and not re.search(r"\d", following) and not following.lstrip().startswith(_COMMENTS):
+    if following and not re.search(r"\d", following) and not _COMMENT.match(following):
         units = _cells(lines.take("the units"), delimiter)
         names = [f"{name} [{unit}]" for name, unit in zip(names, units + [""] * len(names), strict=False)]
     parsed = list(map(parse_name, names))
@@ -130,7 +131,7 @@ def _read_rows(lines: Lines, header: str, layout: _Layout, cuts: int) -> tuple[A
 def _row(lines: Lines, line: str, at: int, layout: _Layout, marks: dict[str, int]) -> list[float]:
     """The values in use; none for a comment or an empty row. `marks` records the decimal marks seen."""
     cells, names = _cells(line, layout.delimiter), layout.names
-    if not any(cells) or line.lstrip().startswith(_COMMENTS):
+    if not any(cells) or _COMMENT.match(line):
         return []
     if len(cells) <= max(layout.used) or any(cells[len(names) :]):
         cause = (
