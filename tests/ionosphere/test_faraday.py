@@ -11,8 +11,9 @@ from scipy import constants
 
 from farbeam.errors import FarbeamError
 from farbeam.geometry import earth
-from farbeam.geometry.pointing import Mount
+from farbeam.geometry.pointing import Mount, boresights
 from farbeam.geometry.rays import Rays
+from farbeam.geometry.track import Track
 from farbeam.ionosphere import igrf
 from farbeam.ionosphere.faraday import Faraday, UniformIonosphere, rotation_deg_per_tesla_tecu
 from farbeam.ionosphere.iri import Iri
@@ -21,7 +22,14 @@ from farbeam.numerics.arrays import direction
 from farbeam.numerics.globe import GlobeGrid
 from farbeam.readers.tec.solar_flux import read_solar_flux
 from helpers.exact_models import exact_midpoint_deg, exact_path_deg
-from helpers.scenes import AQUARIUS_MOUNTS, HIGH_ACTIVITY_F107, aquarius_track, high_activity, hovering
+from helpers.scenes import (
+    AQUARIUS_MOUNTS,
+    HIGH_ACTIVITY_DAY,
+    HIGH_ACTIVITY_F107,
+    aquarius_track,
+    high_activity,
+    hovering,
+)
 
 
 def test_the_coefficient_is_that_of_the_plasma_and_gyro_frequencies():
@@ -55,15 +63,15 @@ def test_a_date_outside_igrf_is_refused():
 
 
 @pytest.mark.parametrize(
-    "day", [date(2001, 11, 14), date(2002, 1, 3)], ids=["in one year", "between two years"]
+    ("day", "f107"),
+    [(date(2001, 11, 14), 290.0), (date(2002, 1, 3), 150.0), (date(2008, 6, 20), 66.0)],
+    ids=["high flux", "between two years", "low flux"],
 )
-def test_turning_the_coefficients_gives_pyiri_its_own_density(day):
+def test_the_density_is_pyiris_own(day, f107):
     lat_deg, lon_deg = (each.ravel() for each in GlobeGrid(15, 30).points_deg())
-    heights_km = np.arange(70.0, 700, 30)
-    ours = IriAtPlaces(lat_deg, lon_deg, np.array([3.5])).density_m3(day, 0, 150.0, heights_km)
-    theirs = IRI_density_1day(
-        *day.timetuple()[:3], 3.5, lon_deg, lat_deg, heights_km, 150.0, old_output=False
-    )
+    heights_km = np.r_[70.0:500:10, 500:2400:300]
+    ours = IriAtPlaces(lat_deg, lon_deg, np.array([3.5])).density_m3(day, 0, f107, heights_km)
+    theirs = IRI_density_1day(*day.timetuple()[:3], 3.5, lon_deg, lat_deg, heights_km, f107, old_output=False)
     np.testing.assert_allclose(ours, theirs[-1][0], rtol=1e-9)
 
 
@@ -125,6 +133,30 @@ def test_the_path_integral_is_the_converged_sum_along_the_ray():
     np.testing.assert_allclose(path.angle_deg(rays), converged_deg, atol=0.02)
     # The check has teeth: the paper's approximation would fail it.
     assert np.abs(replace(path, method="midpoint").angle_deg(rays) - converged_deg).max() > 0.05
+
+
+@pytest.mark.parametrize("altitude_km", [310, 699.9, 700.1, 1500])
+def test_a_few_layers_give_the_sum_over_thin_slabs(altitude_km):
+    class ContentOnly:
+        vtec_tecu = staticmethod(high_activity().vtec_tecu)
+
+    # Across the equatorial crests in the afternoon, at 45° of incidence.
+    look_deg = np.degrees(np.arcsin(np.sin(np.pi / 4) * 6371 / (6371 + altitude_km)))
+    track = Track.joined([hovering(lat, -150, altitude_km, HIGH_ACTIVITY_DAY) for lat in range(-30, 31, 10)])
+    rays = boresights(track, [Mount(look_deg, azimuth) for azimuth in (0, 90, 180)])
+    layers_deg, slabs_deg = (
+        Faraday(1.4, each, "path").angle_deg(rays) for each in (high_activity(), ContentOnly())
+    )
+    assert np.abs(slabs_deg).max() > 3
+    np.testing.assert_allclose(layers_deg, slabs_deg, atol=0.002)
+
+
+@pytest.mark.parametrize("method", ["midpoint", "path"])
+def test_an_angle_does_not_depend_on_the_rays_beside_it(method):
+    track, faraday = aquarius_track(5, 700), Faraday(1.4, high_activity(), method)
+    rays = boresights(track, [Mount(35, azimuth) for azimuth in range(0, 360, 3)])
+    alone_deg = faraday.angle_deg(Mount(35, 90).boresight(track[3:4]))
+    assert faraday.angle_deg(rays)[3, 30] == pytest.approx(alone_deg.item(), abs=1e-11)
 
 
 def test_the_shell_gives_smaps_operational_rotation(reference):

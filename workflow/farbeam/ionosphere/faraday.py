@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import constants
@@ -11,6 +11,7 @@ from scipy import constants
 from farbeam.geometry import earth
 from farbeam.geometry.rays import Rays
 from farbeam.ionosphere import igrf
+from farbeam.ionosphere.path_layers import ceiling_km, path_layers
 from farbeam.numerics.arrays import Array, dot
 
 MIDPOINT_FIELD_HEIGHT_KM = 400.0
@@ -21,7 +22,10 @@ MagneticField = Callable[[Array, float, Array, Array], Array]
 
 
 class Ionosphere(Protocol):
-    """One that is made of maps also has the `maps` and `fraction` of a MappedIonosphere."""
+    """One that is made of maps also has the `maps` and `fraction` of a MappedIonosphere.
+
+    One with a profile may have `layer_tecu`, as Iri does, which makes the path integral ten times cheaper.
+    """
 
     def vtec_tecu(self, time: Array, top_km: Array, lat_deg: Array, lon_deg: Array) -> Array:
         """Electron content below `top_km`, which is on (time), at points on (time, point)."""
@@ -81,7 +85,8 @@ class Faraday:
         if self.ionosphere == UniformIonosphere(0.0):
             return np.zeros(rays.direction.shape[1:])
         if self.method == "path":
-            return self._path_angle_deg(rays)
+            layered = hasattr(self.ionosphere, "layer_tecu")
+            return self._layered_angle_deg(rays) if layered else self._slab_angle_deg(rays)
         layer = self.thin_layer(rays)
         return layer.vtec_tecu * layer.deg_per_tecu
 
@@ -97,7 +102,23 @@ class Faraday:
             self.ionosphere.vtec_tecu(rays.time, rays.altitude_km, *place_deg), deg_per_tecu, cosine
         )
 
-    def _path_angle_deg(self, rays: Rays) -> Array:
+    def _layered_angle_deg(self, rays: Rays) -> Array:
+        """The path integral as a sum over a few thin layers, each with its share of the profile."""
+        layered: Any = self.ionosphere
+        angle_deg = np.zeros(rays.direction.shape[1:])
+        ceilings_km = ceiling_km(rays.altitude_km)
+        for top_km in np.unique(ceilings_km):
+            own = ceilings_km == top_km
+            part = Rays(rays.time[own], rays.origin_km[:, own], rays.altitude_km[own], rays.direction[:, own])
+            for layer in path_layers(top_km):
+                distance_km = earth.range_to_height_km(part.origin_km, part.direction, layer.height_km)
+                place_deg, deg_per_tecu, _ = self._geometry(part, distance_km, layer.height_km)
+                angle_deg[own] += (
+                    layered.layer_tecu(layer, part.time, part.altitude_km, *place_deg) * deg_per_tecu
+                )
+        return angle_deg
+
+    def _slab_angle_deg(self, rays: Rays) -> Array:
         """Each slab's exact vertical content, at the place where the ray crosses the slab's middle."""
         angle_deg = np.zeros(rays.direction.shape[1:])
         for edges_km in pairwise(_SLAB_EDGES_KM):

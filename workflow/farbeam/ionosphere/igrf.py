@@ -23,6 +23,8 @@ _LAST_EPOCH = 2025
 # The rms over the globe at 400 km, when the same is done from 1990, 2000 and 2010.
 _ERROR_A_DECADE = {"hold": "2 %", "extrapolate": "1 %"}
 _GRID = GlobeGrid(3.0, 4.0)
+# IGRF ends at degree 13, so these few points hold all of it.
+_SAMPLED = GlobeGrid(7.5, 11.25)
 _HEIGHTS_KM = np.arange(0.0, 2401.0, 200.0)
 
 
@@ -62,10 +64,12 @@ def field_t(
     days = time.astype("datetime64[D]")
     if forecast == "hold":
         days = np.minimum(days, END_DAY)
+    if (days == days[0]).all():
+        return _GRID.at(_day_map(days[0], height_km), lat_deg, lon_deg)
     field = np.empty((3, *lat_deg.shape))
     for day in np.unique(days):
         own = days == day
-        field[:, own] = [_GRID.at(part, lat_deg[own], lon_deg[own]) for part in _day_map(day, height_km)]
+        field[:, own] = _GRID.at(_day_map(day, height_km), lat_deg[own], lon_deg[own])
     return field
 
 
@@ -87,4 +91,4 @@ def _day_map(day: np.datetime64, height_km: float) -> Array:
 @lru_cache(maxsize=32)
 def _epoch_maps(epoch: int, height_km: float) -> Array:
     moments = [datetime(epoch, 1, 1), datetime(epoch + 5, 1, 1)]
-    return _GRID.fit(exact_field_t(moments, height_km, *_GRID.points_deg()))
+    return _GRID.fit(_SAMPLED.refined(exact_field_t(moments, height_km, *_SAMPLED.points_deg()), _GRID))

@@ -1,13 +1,21 @@
 """Bicubic splines of smooth fields over the whole globe, with no seam at the poles or the date line."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 
-from farbeam.numerics.arrays import Array
+from farbeam.numerics.arrays import Array, blocks
 
 _MARGIN = 3
+# On (power of the offset, coefficient): the four cubic B-splines that reach into a cell.
+_B_SPLINES = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+_BY_ROW, _BY_COLUMN = np.repeat(_B_SPLINES, 4, axis=1), np.tile(_B_SPLINES, 4)
+# Points at a time, so that their weights stay in the processor's cache.
+_BLOCK = 3000
+# From this many points to a blend, it is cheaper to blend the maps than their values.
+_MANY_POINTS = 100
 
 
 @dataclass(frozen=True)
@@ -22,23 +30,79 @@ class GlobeGrid:
         lat_deg, lon_deg = np.meshgrid(lat, np.arange(-180, 180, self.lon_step_deg), indexing="ij")
         return lat_deg, lon_deg
 
+    def refined(self, values: Array, finer: "GlobeGrid") -> Array:
+        """Maps on (..., lat, lon), carried to a finer grid by their Fourier series."""
+        rows, columns = values.shape[-2:]
+        lat_deg, lon_deg = finer.points_deg()
+        along_lat = _fourier_basis(2 * rows, (lat_deg[:, 0] + 90) / self.lat_step_deg - 0.5)
+        return along_lat @ _torus(values) @ _fourier_basis(columns, (lon_deg[0] + 180) / self.lon_step_deg).T
+
     def fit(self, values: Array) -> Array:
         """Spline coefficients of maps on (..., lat, lon). They are linear in the values, so they blend."""
         rows, columns = values.shape[-2:]
-        # Going on over the pole and down the far side makes latitude periodic too.
-        torus = np.concatenate([values, np.roll(values[..., ::-1, :], columns // 2, axis=-1)], axis=-2)
-        torus = ndimage.spline_filter1d(torus, axis=-2, mode="grid-wrap")
-        band = torus.take(np.arange(-_MARGIN, rows + _MARGIN), axis=-2, mode="wrap")
-        band = ndimage.spline_filter1d(band, axis=-1, mode="grid-wrap")
-        return band.take(np.arange(-_MARGIN, columns + _MARGIN), axis=-1, mode="wrap")
+        return _prefilter(2 * rows)[: rows + 2 * _MARGIN] @ _torus(values) @ _prefilter(columns).T
 
     def at(self, coefficients: Array, lat_deg: Array, lon_deg: Array) -> Array:
-        """Values of one map, or of maps on (time, lat, lon) at points on (time, point)."""
-        row = (lat_deg + 90) / self.lat_step_deg + (_MARGIN - 0.5)
-        column = (lon_deg + 180) / self.lon_step_deg + _MARGIN
-        if coefficients.ndim == 2:
-            return ndimage.map_coordinates(coefficients, [row, column], prefilter=False)
+        """Values of several maps, whose coefficients are on (map, lat, lon), on (map, *points)."""
+        row, column = (each.ravel() for each in self._places(lat_deg, lon_deg))
+        by_cell = np.ascontiguousarray(coefficients.reshape(len(coefficients), -1).T)
+        values = np.empty((len(coefficients), row.size))
+        for block in blocks(row.size, _BLOCK):
+            values[:, block] = (_weights(row[block], column[block], coefficients.shape[1:]) @ by_cell).T
+        return values.reshape(-1, *lat_deg.shape)
+
+    def blend_at(self, coefficients: Array, shares: Array, lat_deg: Array, lon_deg: Array) -> Array:
+        """Values of blends of maps, with `shares` on (blend, map), at points on (blend, point)."""
+        if lat_deg.shape[1] < _MANY_POINTS:
+            return np.einsum("bm,mbp->bp", shares, self.at(coefficients, lat_deg, lon_deg))
+        row, column = self._places(lat_deg, lon_deg)
         values = np.empty(row.shape)
-        for index, points in enumerate(np.stack([row, column], axis=1)):
-            ndimage.map_coordinates(coefficients[index], points, output=values[index], prefilter=False)
+        for block in blocks(len(row), 32):
+            # Only the rows in use are blended, and the blends are stacked into one tall map.
+            low, high = int(row[block].min()) - 1, int(row[block].max()) + 3
+            stacked = shares[block] @ coefficients[:, low:high].reshape(len(coefficients), -1)
+            own_row = row[block] + (np.arange(len(stacked))[:, None] * (high - low) - low)
+            tall = stacked.reshape(-1, coefficients.shape[2])
+            ndimage.map_coordinates(tall, [own_row, column[block]], output=values[block], prefilter=False)
         return values
+
+    def _places(self, lat_deg: Array, lon_deg: Array) -> tuple[Array, Array]:
+        """Row and column among the coefficients. They stay on the map, even for a ray that met nothing."""
+        if (np.abs(lat_deg) > 90.001).any() or (np.abs(lon_deg) > 180.001).any():
+            raise ValueError("latitudes must lie within ±90° and longitudes within ±180°")
+        row = (lat_deg + 90) / self.lat_step_deg + (_MARGIN - 0.5)
+        return np.fmax(row, 1), np.fmax((lon_deg + 180) / self.lon_step_deg + _MARGIN, 1)
+
+
+def _torus(values: Array) -> Array:
+    """Going on over the pole and down the far side makes latitude periodic too."""
+    return np.concatenate([values, np.roll(values[..., ::-1, :], values.shape[-1] // 2, axis=-1)], axis=-2)
+
+
+def _fourier_basis(count: int, places: Array) -> Array:
+    """On (place, node): trigonometric interpolation between an even count of nodes round a circle."""
+    offsets_rad = 2 * np.pi / count * (places[:, None, None] - np.arange(count)[:, None])
+    return (1 + 2 * np.cos(np.arange(1, count // 2) * offsets_rad).sum(axis=-1)) / count
+
+
+@cache
+def _prefilter(count: int) -> Array:
+    """On (coefficient, value): the periodic spline through `count` values, with a margin at each end."""
+    matrix = ndimage.spline_filter1d(np.eye(count), axis=0, mode="grid-wrap")
+    return np.asarray(matrix.take(np.arange(-_MARGIN, count + _MARGIN), axis=0, mode="wrap"))
+
+
+def _weights(row: Array, column: Array, shape: tuple[int, ...]) -> sparse.csr_array:
+    """On (point, cell): the 16 coefficients that count at each point."""
+    whole_row, whole_column = row.astype(np.int32), column.astype(np.int32)
+    weights = _powers(row - whole_row) @ _BY_ROW
+    weights *= _powers(column - whole_column) @ _BY_COLUMN
+    steps = np.arange(-1, 3, dtype=np.int32)
+    cells = (whole_row * shape[1] + whole_column)[:, None] + (steps[:, None] * shape[1] + steps).ravel()
+    starts = np.arange(0, cells.size + 1, 16, dtype=np.int32)
+    return sparse.csr_array((weights.ravel(), cells.ravel(), starts), shape=(row.size, shape[0] * shape[1]))
+
+
+def _powers(x: Array) -> Array:
+    square = x * x
+    return np.array([np.ones(x.size), x, square, square * x]).T
