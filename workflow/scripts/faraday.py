@@ -7,8 +7,10 @@ from farbeam.storage.tracks import read_track
 
 
 def run(job: Job[FaradayStage]) -> None:
-    track = read_track(job.path("orbit"))
-    faraday = job.settings.rotation.build(track.time)
-    mounts = {name: beam.mount() for name, beam in job.settings.beams.items()}
-    angles = faraday_angles(track, mounts, faraday, job.settings.nodes)
-    job.write(angles, "Faraday angle", may_have_gaps=bool(angles["faraday_angle"].isnull().any()))
+    settings = job.settings
+    mounts = {name: beam.mount() for name, beam in settings.beams.items()}
+    tracks = (read_track(job.path("orbit"), piece) for piece in settings.pieces())
+    angles = (
+        faraday_angles(each, mounts, settings.rotation.build(each.time), settings.nodes) for each in tracks
+    )
+    job.write_pieces(angles, settings.chunk.samples, "Faraday angle")

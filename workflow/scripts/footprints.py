@@ -1,24 +1,33 @@
 """Stage 4: antenna temperatures for one chunk of a scenario."""
 
+import xarray as xr
+
 from farbeam.integrate.simulate import simulate
 from farbeam.pipeline.instrument import channels_of
-from farbeam.pipeline.job import Job
+from farbeam.pipeline.job import Job, with_progress
 from farbeam.stages.footprints import FootprintsStage
 from farbeam.storage import netcdf
 from farbeam.storage.tracks import read_track
 
 
 def run(job: Job[FootprintsStage]) -> None:
-    settings, track = job.settings, read_track(job.path("orbit"))
-    dataset = simulate(
-        track,
-        channels_of(job, settings.radiometer, settings.scene.normalise == "sphere"),
-        settings.scene_along(track),
-        integrator=settings.integrator,
-        terms=settings.scene.terms,
-        threads=job.threads,
-        angles=netcdf.read(job.path("angles")),
-    )
-    if settings.single_precision:
-        dataset = netcdf.in_single_precision(dataset)
-    job.write(dataset, "Antenna temperatures of one chunk", may_have_gaps=not dataset["on_earth"].all())
+    settings = job.settings
+    channels = channels_of(job, settings.radiometer, settings.scene.normalise == "sphere")
+
+    def simulated(piece: slice) -> xr.Dataset:
+        track = read_track(job.path("orbit"), piece)
+        dataset = simulate(
+            track,
+            channels,
+            settings.scene_along(track),
+            integrator=settings.integrator,
+            terms=settings.scene.terms,
+            threads=job.threads,
+            angles=netcdf.read(job.path("angles"), piece),
+        )
+        if dataset["on_earth"].all():
+            netcdf.require_finite(dataset, job.output())
+        return netcdf.in_single_precision(dataset) if settings.single_precision else dataset
+
+    pieces = map(simulated, with_progress(settings.pieces()))
+    job.write_pieces(pieces, settings.chunk.samples, "Antenna temperatures of one chunk")

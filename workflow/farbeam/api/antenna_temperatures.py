@@ -54,14 +54,14 @@ def antenna_temperatures(
 
 
 def _simulated(study: Study, scenario: str) -> xr.Dataset:
-    """Chunk by chunk, since the integrators need several times the memory of their result."""
+    """Piece by piece, since the integrators need several times the memory of their result."""
     channels = kept_channels(study, study.scene_of(scenario).normalise == "sphere")
     flight, parts = study.flight(), []
-    for chunk in chunks(study, scenario):
-        stage = FootprintsStage.of(study, scenario, chunk)
+    stages = [FootprintsStage.of(study, scenario, chunk) for chunk in chunks(study, scenario)]
+    for stage, piece in [(each, piece) for each in stages for piece in each.pieces()]:
         for channel in channels:
             channel.flight = stage.radiometer.flight
-        track = flight.track(stage.chunk.timeline, stage.chunk.indices)
+        track = flight.track(stage.chunk.timeline, stage.chunk.indices(piece))
         part = simulate(
             track,
             channels,

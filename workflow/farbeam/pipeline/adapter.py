@@ -24,7 +24,7 @@ from snakemake.settings.enums import Quietness, RerunTrigger
 from snakemake.settings.types import DeploymentMethod, OutputSettings, ResourceSettings
 
 from farbeam.errors import FarbeamError
-from farbeam.pipeline.links import Link
+from farbeam.pipeline.links import OF_WILDCARDS, Link
 from farbeam.pipeline.plan import Plan, Rule
 from farbeam.stages.base import Stage
 from farbeam.study.load import merged
@@ -57,6 +57,8 @@ class JobParameter:
 
     plan: Plan
     settings_class: type[Stage]
+
+    __signature__ = OF_WILDCARDS
 
     def __call__(self, wildcards: Any) -> str:
         return self.plan.job(self.settings_class, dict(wildcards.items())).as_json()

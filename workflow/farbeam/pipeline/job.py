@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from farbeam.pipeline.planned_job import PlannedJob
 from farbeam.pipeline.records import Record
 from farbeam.storage import netcdf
+from farbeam.storage.in_blocks import write_blocks
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -60,9 +61,11 @@ class Job(Generic[Settings]):
     def write(
         self, dataset: "xr.Dataset", title: str, may_have_gaps: bool = False, output: str | None = None
     ) -> None:
-        """A chunk's file is compressed, since it is read once and kept for good."""
-        is_chunk = "chunk" in self.planned.wildcards
-        netcdf.write(dataset, self.output(output), self.attributes(title), may_have_gaps, is_chunk)
+        netcdf.write(dataset, self.output(output), self.attributes(title), may_have_gaps)
+
+    def write_pieces(self, pieces: Iterable["xr.Dataset"], samples: int, title: str) -> None:
+        """A chunk, piece by piece. Its file is compressed, since it is read once and kept for good."""
+        write_blocks(pieces, self.output(), samples, lambda: self.attributes(title), compressed=True)
 
     def attributes(self, title: str) -> dict[str, Any]:
         """Global attributes. They hold no clock time, so a rerun writes the same file."""

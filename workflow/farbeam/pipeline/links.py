@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from inspect import signature
+from inspect import Parameter, Signature, signature
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 # Of the study and any wildcards that it names: one value, a list of them, or None for no input at all.
 Choice = Callable[..., str | Iterable[str] | None]
+# Snakemake asks for this several times a job, and Python is slow to work it out.
+OF_WILDCARDS = Signature([Parameter("wildcards", Parameter.POSITIONAL_OR_KEYWORD)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,8 @@ class Link:
     plan: "Plan"
     pattern: str
     choices: Mapping[str, Choice]
+
+    __signature__ = OF_WILDCARDS
 
     def __call__(self, wildcards: Any) -> list[str]:
         return list(self.by_label(dict(wildcards.items())).values())

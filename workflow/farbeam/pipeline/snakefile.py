@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from farbeam.errors import FarbeamError
 from farbeam.pipeline import adapter
 from farbeam.pipeline.limits import require_plannable
-from farbeam.pipeline.links import Choice, Link
+from farbeam.pipeline.links import OF_WILDCARDS, Choice, Link
 from farbeam.pipeline.lock import locked
 from farbeam.pipeline.orphans import stop_local_jobs, wait_for_slurm_jobs
 from farbeam.pipeline.plan import Plan
@@ -68,10 +68,11 @@ class StudyRules:
         """The users' files that a job reads. They count by their content, never by their date."""
 
         def named(wildcards: Any) -> list[str]:
-            paths = map(str, self.plan.settings(kind, dict(wildcards.items())).files())
+            paths = self.plan.job(kind, dict(wildcards.items())).files
             # Snakemake would take braces for a wildcard, and a year of files in every job slows it down.
             return adapter.undated([path for path in paths if "{" not in path][:_MOST_FILES_SHOWN])
 
+        named.__signature__ = OF_WILDCARDS  # type: ignore[attr-defined]
         return named
 
     def job(self, kind: type[Stage]) -> adapter.JobParameter:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from farbeam.numerics.arrays import Array
+from farbeam.numerics.arrays import Array, blocks
 from farbeam.stages.base import NoSuchJob, per_study
 from farbeam.study.base import Settings
 from farbeam.study.sampling import Timeline
@@ -13,12 +13,10 @@ from farbeam.study.sampling import Timeline
 if TYPE_CHECKING:
     from farbeam.study.model import Study
 
-_FEWEST_BY_DEFAULT, _MOST_BY_DEFAULT = 14_400, 500_000
-# What one job may hold in memory, in bytes, and what a sample takes of it.
-_CHUNK_BUDGET = 400e6
-_BYTES_PER_FOOTPRINT = 500
-_BYTES_PER_FOOTPRINT_WITH_TERMS = 2000
-_BYTES_PER_NODE = 10
+_FEWEST_SAMPLES_BY_DEFAULT = 14_400
+# About two minutes of a core. Snakemake takes milliseconds to plan a job, so a year must not have too many.
+_MOST_FOOTPRINTS_BY_DEFAULT = 1_000_000
+_PIECE_BYTES = 300e6
 
 
 class Chunk(Settings):
@@ -39,13 +37,17 @@ class Chunk(Settings):
             timeline=timeline.model_copy(update={"count": min(first + size, timeline.count)}), first=first
         )
 
-    @property
-    def indices(self) -> Array:
-        return np.arange(self.first, self.timeline.count)
+    def indices(self, piece: slice) -> Array:
+        """Counted from the scenario's start."""
+        return self.first + np.arange(*piece.indices(self.samples))
 
     @property
     def samples(self) -> int:
         return self.timeline.count - self.first
+
+    def pieces(self, bytes_per_sample: float) -> list[slice]:
+        """Parts of the chunk, each of which a job can hold in memory."""
+        return list(blocks(self.samples, max(int(_PIECE_BYTES / bytes_per_sample), 1)))
 
     @property
     def span(self) -> tuple[np.datetime64, np.datetime64]:
@@ -60,14 +62,8 @@ def chunk_count(study: "Study", scenario: str) -> int:
 
 @per_study
 def _cut(study: "Study", scenario: str) -> tuple[Timeline, int]:
-    from farbeam.integrate.disk import faraday_grid
-    from farbeam.stages.wildcards import integration
-
     timeline = study.timeline(scenario)
-    day = min(max(round(86400 / timeline.step_s), _FEWEST_BY_DEFAULT), _MOST_BY_DEFAULT)
-    footprints = len(study.instrument.beams) * len(study.pattern_cases)
-    each = _BYTES_PER_FOOTPRINT_WITH_TERMS if study.scene_of(scenario).terms else _BYTES_PER_FOOTPRINT
-    on_nodes = integration(study, scenario) == "shared_nodes"
-    nodes = faraday_grid(study.instrument.frequency_ghz).size if on_nodes else 0
-    fitting = int(_CHUNK_BUDGET / (footprints * each + nodes * _BYTES_PER_NODE))
-    return timeline, min(study.chunk_samples or day, fitting)
+    day = max(round(86400 / timeline.step_s), _FEWEST_SAMPLES_BY_DEFAULT)
+    return timeline, study.chunk_samples or min(
+        day, _MOST_FOOTPRINTS_BY_DEFAULT // len(study.instrument.beams)
+    )

@@ -10,6 +10,8 @@ from farbeam.study.platform import Pointing
 if TYPE_CHECKING:
     from farbeam.study.model import Study
 
+_BYTES_PER_BORESIGHT = 500
+
 
 class FaradayStage(Stage):
     """With `nodes`, the angle is also wanted on the nodes that cover the whole disk."""
@@ -31,3 +33,14 @@ class FaradayStage(Stage):
             nodes=integration(study, scenario) == "shared_nodes" and rotation.ionosphere.model != "none",
             chunk=Chunk.of(study, scenario, chunk),
         )
+
+    def pieces(self) -> list[slice]:
+        nodes = node_bytes(self.rotation.frequency_ghz) if self.nodes else 0
+        return self.chunk.pieces(_BYTES_PER_BORESIGHT * (1 + len(self.beams)) + nodes)
+
+
+def node_bytes(frequency_ghz: float) -> int:
+    """Memory that one sample's angles on the nodes take, with their copies."""
+    from farbeam.integrate.disk import faraday_grid
+
+    return 12 * faraday_grid(frequency_ghz).size

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Self
 
 from farbeam.stages.base import Stage, as_built, per_study
 from farbeam.stages.chunks import Chunk
+from farbeam.stages.faraday import node_bytes
 from farbeam.study.faraday import FaradaySettings
 from farbeam.study.radiometer import Radiometer
 from farbeam.study.scene import SceneSettings
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 # The cells are summed in single precision, so samples this many need no more on disk.
 _DENSE_STEP_S = 1.0
+# Memory while it is worked on.
+_BYTES_PER_FOOTPRINT, _BYTES_PER_FOOTPRINT_WITH_TERMS = 1200, 4000
 
 
 class FootprintsStage(Stage):
@@ -40,6 +43,12 @@ class FootprintsStage(Stage):
             chunk=part,
             single_precision=on_cells and part.timeline.step_s < _DENSE_STEP_S,
         )
+
+    def pieces(self) -> list[slice]:
+        each = _BYTES_PER_FOOTPRINT_WITH_TERMS if self.scene.terms else _BYTES_PER_FOOTPRINT
+        footprints = len(self.radiometer.beams) * len(self.radiometer.pattern_cases)
+        nodes = node_bytes(self.radiometer.frequency_ghz) if self.radiometer.flight else 0
+        return self.chunk.pieces(each * footprints + nodes)
 
     def scene_along(self, track: "Track") -> "Scene":
         return self.scene.build(self.rotation.build(track.time), track.time.min(), track.time.max())

@@ -1,6 +1,7 @@
 """Writing a NetCDF file that is longer than memory."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,24 +16,35 @@ from farbeam.storage.variables import described
 
 _EPOCH = np.datetime64("2000-01-01", "us")
 _TIME = {"units": "microseconds since 2000-01-01", "calendar": "standard"}
+_FEWEST_TO_COMPRESS, _MOST_STRIDE = 10_000, 2**16
+_CACHE_BYTES = 2**20
 
 
 def write_blocks(
-    blocks: Iterable[xr.Dataset], path: Path, count: int, attributes: Callable[[], dict[str, Any]]
+    blocks: Iterable[xr.Dataset],
+    path: Path,
+    count: int,
+    attributes: Callable[[], dict[str, Any]],
+    compressed: bool = False,
 ) -> None:
     """The blocks follow each other in time, their last axis. `attributes` is called after the last."""
     blocks = iter(blocks)
     first, start = described(next(blocks)), 0
-    with atomic_path(path) as partial:
-        netcdf.write(first.drop_dims("time"), partial, {})
-        with netCDF4.Dataset(partial, "a") as stored:
+    labels = first.drop_dims("time")
+    stride = min(first.sizes["time"], _MOST_STRIDE) if compressed and count > _FEWEST_TO_COMPRESS else 0
+    with atomic_path(path) as unfinished:
+        netcdf.write(labels, unfinished, {})
+        with netCDF4.Dataset(unfinished, "a") as stored:
             stored.set_fill_off()
             stored.createDimension("time", count)
-            stored.createVariable("time", "i8", "time").setncatts(first["time"].attrs | _TIME)
-            for name, variable in first.data_vars.items():
-                _create(stored, str(name), variable)
+            for name in ("time", *first.data_vars):
+                _create(stored, str(name), first[name], stride)
             stored.set_auto_maskandscale(False)
-            for block in chain([first], blocks):
+            blocks = chain([first], blocks)
+            # Or it would stay in memory to the end.
+            del first
+            for block in blocks:
+                block = block.sel({name: labels[name] for name in labels.indexes})
                 samples = slice(start, start := start + block.sizes["time"])
                 stored["time"][samples] = (block["time"].values - _EPOCH) // np.timedelta64(1, "us")
                 for name, variable in block.data_vars.items():
@@ -42,10 +54,16 @@ def write_blocks(
             stored.setncatts(attributes())
 
 
-def _create(stored: netCDF4.Dataset, name: str, variable: xr.DataArray) -> None:
-    dims = tuple(map(str, variable.dims))
+def _create(stored: netCDF4.Dataset, name: str, variable: xr.DataArray, stride: int) -> None:
+    """With a `stride`, it is compressed in runs of that many samples."""
+    runs = (*[1] * (variable.ndim - 1), stride)
+    create: Any = partial(stored.createVariable, name, dimensions=tuple(map(str, variable.dims)))
+    if stride:
+        create = partial(create, chunksizes=runs, chunk_cache=_CACHE_BYTES, **netcdf.COMPRESSION)
     if variable.dtype == bool:
-        flag = {"flag_values": np.array([0, 1], "int8"), "dtype": "bool"}
-        stored.createVariable(name, "i1", dims).setncatts(variable.attrs | flag)
+        create("i1").setncatts(variable.attrs | {"flag_values": np.array([0, 1], "int8"), "dtype": "bool"})
+    elif variable.dtype.kind == "M":
+        create("i8").setncatts(variable.attrs | _TIME)
     else:
-        stored.createVariable(name, variable.dtype, dims, fill_value=np.nan).setncatts(variable.attrs)
+        gap = np.nan if variable.dtype.kind == "f" else None
+        create(variable.dtype, fill_value=gap).setncatts(variable.attrs)

@@ -18,8 +18,8 @@ from farbeam.version import FORMAT_VERSION, __version__
 
 _TIME_ENCODING = {"units": "microseconds since 2000-01-01", "calendar": "standard", "dtype": "int64"}
 _VALUES_PER_BLOCK = 60_000
-_COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": True}
-_FEWEST_BYTES_TO_COMPRESS = 50_000
+COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": True}
+_VALUES_PER_COPY = 4_000_000
 
 
 def warm_up() -> None:
@@ -48,17 +48,15 @@ def write(
     path: Path,
     attributes: dict[str, Any],
     may_have_gaps: bool = False,
-    compressed: bool = False,
 ) -> None:
     """NaN is refused unless `may_have_gaps`, in which case it is stored as the declared fill value."""
+    require_finite(dataset.coords.to_dataset() if may_have_gaps else dataset, path)
     dataset = described(dataset).drop_encoding().assign_attrs(attributes)
     encodings: dict[str, dict[str, Any]] = {}
     for name, variable in dataset.variables.items():
         encoding: dict[str, Any] = {"_FillValue": None}
         if variable.dtype.kind == "f" and may_have_gaps and name not in dataset.coords:
-            encoding = {"_FillValue": np.nan} | _COMPRESSION
-        elif variable.dtype.kind == "f" and not np.isfinite(variable.values).all():
-            raise FarbeamError(f"{path}: {name} came out as NaN or infinite, so the file is not written")
+            encoding = {"_FillValue": np.nan} | COMPRESSION
         elif variable.dtype.kind == "M":
             encoding |= _TIME_ENCODING
         elif variable.dtype.kind in "UO":
@@ -66,11 +64,15 @@ def write(
             encoding |= {"dtype": "S1", "char_dim_name": f"{name}_length"}
         elif variable.dtype.kind == "b":
             variable.attrs["flag_values"] = np.array([0, 1], dtype="int8")
-        if compressed and variable.dtype.kind in "fMb" and variable.nbytes > _FEWEST_BYTES_TO_COMPRESS:
-            encoding |= _COMPRESSION
         encodings[str(name)] = encoding
     with atomic_path(path) as partial:
         dataset.to_netcdf(partial, engine="netcdf4", encoding=encodings)
+
+
+def require_finite(dataset: xr.Dataset, path: Path) -> None:
+    for name, variable in dataset.variables.items():
+        if variable.dtype.kind == "f" and not np.isfinite(variable.values).all():
+            raise FarbeamError(f"{path}: {name} came out as NaN or infinite, so the file is not written")
 
 
 def in_single_precision(dataset: xr.Dataset) -> xr.Dataset:
@@ -88,13 +90,17 @@ def join_in_time(chunks: Sequence[Path], path: Path, count: int, attributes: dic
             with netCDF4.Dataset(chunk_path) as chunk:
                 if first == 0:
                     _copy_layout(chunk, joined, count)
-                samples = slice(first, first + chunk.dimensions["time"].size)
                 for dataset in (chunk, joined):
                     dataset.set_auto_maskandscale(False)
                     dataset.set_auto_chartostring(False)
                 for name, variable in chunk.variables.items():
-                    joined[name][..., samples if "time" in variable.dimensions else slice(None)] = variable[:]
-                first = samples.stop
+                    if "time" in variable.dimensions:
+                        _copy_samples(variable, joined[name], first)
+                    elif first == 0:
+                        joined[name][:] = variable[:]
+                    elif not np.array_equal(joined[name][:], variable[:]):
+                        raise FarbeamError(f"{chunk_path}: its {name} is not that of {chunks[0]}")
+                first += chunk.dimensions["time"].size
         joined.setncatts(attributes)
 
 
@@ -145,6 +151,14 @@ def _decoded(stored: xr.Dataset) -> xr.Dataset:
             dataset.variables[name].data = values.data.astype(float)
     coordinates = {name: dataset[name].variable for name in dataset.dims if name in dataset.variables}
     return dataset.assign_coords(coordinates)
+
+
+def _copy_samples(source: Any, target: Any, first: int) -> None:
+    source.set_var_chunk_cache(size=0)
+    count = source.shape[-1]
+    for block in blocks(count, max(_VALUES_PER_COPY * count // source.size, 1)):
+        values = source[..., block]
+        target[..., first + block.start : first + block.start + values.shape[-1]] = values
 
 
 def _copy_layout(source: netCDF4.Dataset, target: netCDF4.Dataset, count: int) -> None:

@@ -37,8 +37,8 @@ def track_dataset(track: Track, mounts: Mapping[str, Mount]) -> xr.Dataset:
     )
 
 
-def read_track(path: Path) -> Track:
-    orbit = netcdf.read(path)
+def read_track(path: Path, samples: slice | None = None) -> Track:
+    orbit = netcdf.read(path, samples)
     position_km = orbit["position"].values
     return Track(
         orbit["time"].values.astype("datetime64[us]"),

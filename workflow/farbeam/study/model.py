@@ -154,8 +154,8 @@ class Study(Settings):
     integrator: Literal["fast", "direct"] = "fast"
     """`direct` is the slow, plain reference."""
     chunk_samples: Count | None = Field(None, ge=1)
-    """Samples to a job. By default a day's, but at least 14,400 and at most 500,000. It is lowered where
-    memory needs that, and changes no result."""
+    """Samples to a job. By default a day's, but at least 14,400, and at most a million footprints.
+    It changes neither a result nor a job's memory."""
     corrections: Corrections = Corrections()
     """How corrections are fitted and scored."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = Field(
