@@ -74,6 +74,8 @@ def simulate(
         "ascending": track.forward[2] > 0,
     }
     at_boresight |= {name: angles[name].values for name in AT_BORESIGHT}
+    aims = [each.antenna.mount.local_frame(track.scan_rad, track.attitude_rad)[:, 2] for each in channels]
+    at_boresight["beam_azimuth"] = np.array([np.degrees(np.arctan2(y, x)) % 360 for x, y, _ in aims], "f4")
     dataset = xr.Dataset(
         {name: ("time", values) for name, values in spacecraft.items()}
         | {name: (_SEEN[1:], values) for name, values in at_boresight.items()}
