@@ -1,12 +1,14 @@
 """What a field's key takes: a number, `climatology`, CF files or, from Python, an array."""
 
 import hashlib
+import os
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 from pydantic_core import core_schema
 
 from farbeam.readers.grids.quantities import COVER_CLASSES, QUANTITIES
@@ -37,12 +39,6 @@ class FieldFile(Settings):
     @classmethod
     def _expanded(cls, paths: list[Path]) -> list[Path]:
         return list(dict.fromkeys(file for path in paths for file in matching_files(path)))
-
-    @model_validator(mode="after")
-    def _index_of_one_file(self) -> Self:
-        if self.time_index is not None and len(self.path) > 1:
-            raise ValueError(f"time_index chooses a map of one file, and `path` names {len(self.path)}")
-        return self
 
 
 class GivenArray:
@@ -132,7 +128,7 @@ class FieldRules:
             return "climatology"
         if isinstance(value, dict):
             return FieldFile.model_validate(value, context=info.context)
-        if isinstance(value, Path | list | tuple) or (isinstance(value, str) and _is_path(value)):
+        if isinstance(value, Path | list | tuple) or (isinstance(value, str) and _is_path(value, info)):
             return FieldFile.model_validate({"path": value}, context=info.context)
         return self._number(value)
 
@@ -172,14 +168,13 @@ def matching_files(path: Path) -> list[Path]:
     raise ValueError(str(file_error(path, "no file found")))
 
 
-def _is_path(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return (
-            any(sign in text for sign in "./*") and not text.replace(",", "")[:2].strip("-").isdigit()
-        ) or (text.lower().endswith((".nc", ".nc4", ".gz", ".h5", "/")))
-    return False
+def _is_path(text: str, info: ValidationInfo) -> bool:
+    """A misspelt word or a number with its unit, such as `7.5 m/s`, is not taken for a file."""
+    is_number = re.fullmatch(r"\s*[-+]?[\d.,]+(e[-+]?\d+)?(\s.*|[a-z°%]+(/s)?)?", text, re.IGNORECASE)
+    if is_number:
+        return bool(re.search(r"\.(nc4?|h5|gz)$", text, re.IGNORECASE))
+    beside = Path((info.context or {}).get("folder", ""), text)
+    return bool(re.search("[./*]", text)) or bool(text and os.path.exists(beside))  # noqa: PTH110 (never raises)
 
 
 def _cover_shares(value: Any) -> dict[str, float] | None:

@@ -73,14 +73,17 @@ def decode_times(source: Path | str, name: str, numbers: Array, units: str, cale
     try:
         if not np.isfinite(numbers).all():
             raise ValueError("some are missing")
-        step, _, origin = units.strip().partition(" since ")
+        step, _, origin = units.strip().lower().partition(" since ")
+        # xarray may write these, which the calendar library does not know.
+        in_ns = step == "nanoseconds"
+        numbers, known_units = (numbers / 1000, units.replace("nano", "micro")) if in_ns else (numbers, units)
         calendar = calendar.lower() or "standard"
         # Atlases count in months, which only a calendar of equal months defines.
-        calendar = "360_day" if step.lower() in ("month", "months") else calendar
+        calendar = "360_day" if step in ("month", "months") else calendar
         if origin.strip().startswith("0000") and calendar in ("standard", "gregorian"):
             calendar = "proleptic_gregorian"
         dates = netCDF4.num2date(
-            np.ravel(numbers), units, calendar, has_year_zero=origin.startswith("0000") or None
+            np.ravel(numbers), known_units, calendar, has_year_zero=origin.startswith("0000") or None
         )
         return _from_calendar(dates).reshape(np.shape(numbers))
     except (ValueError, OverflowError, TypeError, KeyError) as error:

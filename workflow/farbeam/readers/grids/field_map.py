@@ -41,12 +41,16 @@ def candidates(source: GridSource, quantity: str) -> list[str]:
     return alone if [variables[key].text("standard_name") for key in alone] == ["surface_temperature"] else []
 
 
+def named(source: GridSource, name: str) -> list[str]:
+    """The variable of that name, or else those that have it in another case or in a group."""
+    if name in source.variables:
+        return [name]
+    return [key for key, each in source.variables.items() if name.lower() in (key.lower(), each.name.lower())]
+
+
 def find_variable(source: GridSource, quantity: str, name: str | None) -> str:
     known = source.variables
-    if name is None:
-        found = candidates(source, quantity)
-    else:
-        found = [name] if name in known else [key for key in known if key.lower() == name.lower()]
+    found = candidates(source, quantity) if name is None else named(source, name)
     if len(found) == 1:
         return found[0]
     sought = QUANTITIES[quantity].description if name is None else f"variable `{name}`"

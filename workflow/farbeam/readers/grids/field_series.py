@@ -1,7 +1,7 @@
 """A field from a user's CF files or xarray data. Only the maps that are used are read."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
@@ -17,17 +17,16 @@ from farbeam.numerics.map_stack import KM_PER_DEGREE, MapStack
 from farbeam.readers.grids.cf_grid import MAX_CELLS, CfGrid
 from farbeam.readers.grids.cf_time import MapTimes, map_times
 from farbeam.readers.grids.field_map import GapFiller, describe_gaps, warn_if_regional
-from farbeam.readers.grids.grid_source import GridSource, grids_in_memory, open_grids
+from farbeam.readers.grids.grid_source import GridSource, Opener, grids_in_memory, open_grids
 from farbeam.readers.grids.map_calendar import MapCalendar
-from farbeam.readers.grids.recipes import Recipe, choose_recipe
+from farbeam.readers.grids.recipes import WINDS, Recipe, choose_recipe
+from farbeam.readers.grids.wind_files import with_components_paired
 from farbeam.readers.netcdf_file import all_open_safely
 from farbeam.readers.text import require_file
 
 MAX_FILES = 20_000
 # Of the gaps in one map. More would take too long to solve for.
 _MOST_INTERPOLATED = 50_000
-
-Opener = Callable[[], AbstractContextManager[GridSource]]
 
 
 @dataclass(frozen=True)
@@ -151,4 +150,9 @@ def _unchanged_series(states: tuple[tuple[Path, int, int, int], ...], choice: Ch
     """Scenarios and sweep points share their files."""
     paths = [state[0] for state in states]
     tried = all_open_safely(paths)
-    return FieldSeries([partial(open_grids, path, tried) for path in paths], choice)
+    openers: Sequence[Opener] = [partial(open_grids, path, tried) for path in paths]
+    if choice.quantity in WINDS:
+        openers = with_components_paired(openers, choice.variables)
+    if choice.time_index is not None and len(openers) > 1:
+        raise FarbeamError(f"`time_index` chooses a map of one file, and `path` names {len(paths):,}")
+    return FieldSeries(openers, choice)

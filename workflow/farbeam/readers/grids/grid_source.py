@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -60,6 +60,9 @@ class GridSource:
             for key, each in self.variables.items()
             if key.rpartition("/")[0] == wanted
         ]
+
+
+Opener = Callable[[], AbstractContextManager[GridSource]]
 
 
 @contextmanager

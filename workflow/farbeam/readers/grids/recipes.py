@@ -13,7 +13,8 @@ from farbeam.readers.grids.quantities import COVER_CLASSES, QUANTITIES
 
 MAX_INCIDENCES = 100
 
-_COMPONENTS = ("wind_u_m_s", "wind_v_m_s")
+WINDS = ("wind_m_s", "wind_from_deg")
+WIND_COMPONENTS = ("wind_u_m_s", "wind_v_m_s")
 _STOKES = ("tb_v", "tb_h", "tb_3", "tb_4")
 
 
@@ -36,12 +37,12 @@ def choose_recipe(source: GridSource, quantity: str, names: Sequence[str], units
         return _brightness(source, names, units)
     if quantity == "land_cover":
         return _land_cover(source, names, units)
-    windy = quantity in ("wind_m_s", "wind_from_deg")
+    windy = quantity in WINDS
     if len(names) > 1 + windy:
         raise source.error(f"`variable` takes one name{', or those of u and v' * windy}, not {len(names)}")
-    unnamed_pair = not names and not candidates(source, quantity) and candidates(source, _COMPONENTS[0])
+    unnamed_pair = not names and not candidates(source, quantity) and candidates(source, WIND_COMPONENTS[0])
     if windy and (len(names) == 2 or unnamed_pair):
-        layers = _layers(source, _COMPONENTS, names, units)
+        layers = _layers(source, WIND_COMPONENTS, names, units)
         if quantity == "wind_m_s":
             return Recipe(layers, lambda wind: np.hypot(*wind)[None], limits=QUANTITIES[quantity].blur_limits)
         return Recipe(layers, np.negative, (2,))
