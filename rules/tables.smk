@@ -1,8 +1,9 @@
 from farbeam.stages.merit import MeritStage
 from farbeam.stages.roots import points
+from farbeam.stages.starts import StartsStage, start_is_free
 from farbeam.stages.sweep import SweepStage
 from farbeam.stages.tables import TablesStage
-from farbeam.stages.wildcards import beams, coastal_scenarios, method_scenarios, scenarios
+from farbeam.stages.wildcards import beams, coastal_scenarios, method_scenarios, scenarios, training
 
 
 rule merit:
@@ -25,12 +26,37 @@ rule merit:
         STUDY.script("merit.py")
 
 
+if start_is_free(study):
+
+    rule starts:
+        """The paper's statistics for each start of its orbit in a day."""
+        input:
+            patterns=STUDY.each(rules.pattern.output[0], beam=beams),
+            weights=STUDY.each(rules.weights.output[0], method=training, beam=beams),
+            apc=STUDY.shared(rules.apc.output.matrices),
+        output:
+            shown_table(f"{ROOT}/tables/starts.csv"),
+        log:
+            f"{ROOT}/logs/starts.log",
+        conda:
+            STUDY.environment
+        threads: 1
+        resources:
+            mem_mb=1500,
+            runtime=STUDY.minutes(StartsStage),
+        params:
+            job=STUDY.job(StartsStage),
+        shell:
+            STUDY.script("starts.py")
+
+
 rule tables:
     """Bias, corrections and the comparison with the paper."""
     input:
         statistics=STUDY.each(rules.statistics.output[0], scenario=scenarios),
         corrections=STUDY.each(rules.corrections.output[0], scenario=scenarios),
         faraday_methods=STUDY.each(rules.faraday_methods.output[0], scenario=method_scenarios),
+        starts=STUDY.shared(rules.starts.output[0]) if start_is_free(study) else [],
     output:
         bias=shown_table(f"{ROOT}/tables/bias.csv"),
         corrections=shown_table(f"{ROOT}/tables/corrections.csv"),

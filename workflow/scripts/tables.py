@@ -4,7 +4,7 @@ from farbeam.analysis.published import comparison
 from farbeam.analysis.rows import bias_rows, coast_rows, correction_rows, gathered, method_rows, pass_rows
 from farbeam.pipeline.job import Job
 from farbeam.stages.tables import TablesStage
-from farbeam.storage.tables import write_table
+from farbeam.storage.tables import read_table, write_table
 
 
 def run(job: Job[TablesStage]) -> None:
@@ -16,6 +16,7 @@ def run(job: Job[TablesStage]) -> None:
     if coastal := {name: job.paths("corrections")[name] for name in job.settings.coastal_scenarios}:
         write_table(gathered(coastal, coast_rows), job.output("coast"))
     if job.settings.compare_with_paper:
-        write_table(comparison(bias, corrections), job.output("comparison"))
+        starts = read_table(job.path("starts")) if job.paths("starts") else None
+        write_table(comparison(bias, corrections, starts), job.output("comparison"))
     if angles := job.paths("faraday_methods"):
         write_table(gathered(angles, method_rows), job.output("faraday_methods"))

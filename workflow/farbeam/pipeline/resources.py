@@ -13,6 +13,7 @@ _FIXED_S = {
     "weights": 1.0,
     "faraday": 2.0,
     "apc": 2.0,
+    "starts": 5.0,
     "faraday_methods": 3.0,
     "figures": 10.0,
 }

@@ -6,13 +6,13 @@ import struct
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec, caption_file, planned_figures, scenarios_left_out
 from farbeam.report.answer import answer
+from farbeam.report.comparison import comparison
 from farbeam.report.headline import headline
 from farbeam.report.trades import trades
 from farbeam.storage.provenance import versions
@@ -43,7 +43,7 @@ def render_report(study: Study, root: Path, warnings: list[str], checksums: dict
         trades=trades(study, root),
         figures=[_figure(root, spec) for spec in planned_figures(study)],
         left_out=scenarios_left_out(study),
-        comparison=_by_quantity(read_table(tables / "comparison.csv")) if study.compare_with_paper else None,
+        comparison=comparison(study, root),
         ports=read_table(tables / "patterns.csv").to_dict("records"),
         settings=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
         warnings=warnings,
@@ -71,11 +71,3 @@ def _figure(root: Path, spec: FigureSpec) -> dict[str, Any]:
         "width": width,
         "height": height,
     }
-
-
-def _by_quantity(comparison: pd.DataFrame) -> dict[str, dict[str, list[dict[str, Any]]]]:
-    """Each part of the paper, its quantities, and their rows."""
-    parts: dict[str, dict[str, list[dict[str, Any]]]] = {}
-    for row in comparison.fillna({"note": ""}).to_dict("records"):
-        parts.setdefault(row["table"], {}).setdefault(row["quantity"], []).append(row)
-    return parts

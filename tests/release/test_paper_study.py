@@ -1,0 +1,36 @@
+"""The paper's study as version 0.1.0 had it gives the temperatures that it gave then.
+
+stored/paper.csv holds every 270th sample of that version's run, with the solar flux pinned as here.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import farbeam
+
+STORED = pd.read_csv(Path(__file__).parent / "stored/paper.csv", parse_dates=["time"])
+STILL = {"start": "2004-11-14", "ionosphere": {"model": "none"}}
+STUDY = {
+    "name": "paper",
+    "instrument": {"preset": "aquarius", "frequency_ghz": 1.4},
+    "pattern_cases": ["ideal", "crosspol", "general"],
+    "sampling": {"step_s": 270 * 6, "samples": 4},
+    "surface": {"sst_c": 25, "sss_psu": 35, "permittivity": "klein_swift"},
+    "scenarios": {
+        "no_faraday": STILL,
+        "lsa": {"start": "2004-11-14", "ionosphere": {"model": "iri", "f107": 106.2}},
+        "hsa": {"start": "2001-11-14", "ionosphere": {"model": "iri", "f107": 217.8}},
+        "warm_sea": STILL | {"surface": {"sst_c": 30}},
+    },
+}
+
+
+@pytest.mark.parametrize("scenario", STUDY["scenarios"])
+def test_every_temperature_is_within_a_microkelvin(scenario):
+    labels, columns = ["pattern_case", "beam", "time"], ["ta_v", "ta_h", "ta_3", "ta_4"]
+    released = STORED[STORED["scenario"] == scenario].set_index(labels)[columns]
+    found = farbeam.antenna_temperatures(STUDY, scenario)[columns].to_dataframe(labels)
+    np.testing.assert_allclose(found.loc[released.index], released, rtol=0, atol=1e-6)

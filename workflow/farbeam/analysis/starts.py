@@ -1,0 +1,81 @@
+"""The paper's statistics for each orbit that starts on the equator in the course of one day.
+
+Those orbits overlap, and are stretches of one long flight. So the day is flown once, in steps of 30 s.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from farbeam.analysis.bias import PER_BEAM, bias_deg
+from farbeam.antenna.stokes import retrieved_angle_deg, to_iquv, wrapped_deg
+from farbeam.geometry.track import Track
+from farbeam.numerics.arrays import Array
+from farbeam.study.platform import Flight
+from farbeam.study.sampling import Timeline
+
+_STEP_S = 30
+# The paper's 980 samples, 6 s apart.
+_ORBIT_STEPS = 196
+_DAY_STEPS = 86400 // _STEP_S
+
+
+def day_of_orbits(flight: Flight, timeline: Timeline) -> tuple[Track, Array]:
+    """The flight through the day on which `timeline` starts, and its samples nearest to each crossing."""
+    start = timeline.span[0]
+    to_midnight = (start - start.astype("datetime64[D]")) // np.timedelta64(_STEP_S, "s")
+    steps = np.arange(_DAY_STEPS + _ORBIT_STEPS) - to_midnight
+    stride = _STEP_S / timeline.step_s
+    between = flight.track(timeline, (steps[: _DAY_STEPS + 1] - 0.5) * stride)
+    crossings = np.flatnonzero(np.diff(between.position_km[2] > 0))
+    return flight.track(timeline, steps[: crossings[-1] + _ORBIT_STEPS] * stride), crossings
+
+
+def start_rows(day: xr.Dataset, crossings: Array, apc: xr.DataArray, min_field_cosine: float) -> pd.DataFrame:
+    """A row for each start, pattern case and beam. `day` is as `simulate` gives it."""
+    matrix = apc.sel({name: day[name].values for name in PER_BEAM}).transpose(*PER_BEAM, ...).values
+    tables = {}
+    for number, first in enumerate(crossings, start=1):
+        orbit = day.isel(time=slice(first, first + _ORBIT_STEPS))
+        shape = orbit["ta_v"].shape[:2]
+        columns = {
+            name: np.broadcast_to(values, shape).ravel()
+            for name, values in (*_statistics(orbit), *_scores(orbit, matrix, min_field_cosine))
+        }
+        labels = pd.MultiIndex.from_product([orbit[name].values for name in PER_BEAM], names=PER_BEAM)
+        time = np.datetime_as_string(orbit["time"].values[0], "s", "UTC")
+        heading = "north" if orbit["ascending"].values[0] else "south"
+        tables[number, time, heading] = pd.DataFrame(columns, index=labels)
+    return pd.concat(tables, names=["start", "time", "heading"]).reset_index()
+
+
+def _statistics(orbit: xr.Dataset) -> Iterator[tuple[str, Array]]:
+    """Columns of bias.csv."""
+    bias = bias_deg(orbit)
+    yield "mean_bias_deg", bias.mean(axis=-1)
+    yield "std_bias_deg", bias.std(axis=-1)
+    yield "i_faraday_pp_k", np.ptp(orbit["ta_i_faraday"].values, axis=-1)
+    yield "i_pp_k", np.ptp(orbit["ta_v"].values + orbit["ta_h"].values, axis=-1)
+    yield "faraday_pp_deg", np.ptp(orbit["faraday_angle"].values, axis=-1)
+
+
+def _scores(orbit: xr.Dataset, matrix: Array, min_field_cosine: float) -> Iterator[tuple[str, Array]]:
+    """Columns of corrections.csv, each with its method before it."""
+    measured_k = to_iquv(np.stack([orbit[name].values for name in ("ta_v", "ta_h", "ta_3", "ta_4")]))
+    _, q_k, t3_k, _ = np.einsum("cbij,jcbt->icbt", matrix, measured_k)
+    apc_error_deg = wrapped_deg(retrieved_angle_deg(q_k, t3_k) - orbit["faraday_angle"].values)
+    bias = bias_deg(orbit)
+    off_mean_deg2 = (bias - bias.mean(axis=-1, keepdims=True)) ** 2
+    variance_deg2 = off_mean_deg2.mean(axis=-1, keepdims=True)
+    yield "angle_rms_best_site_deg", np.sqrt(variance_deg2[..., 0] + off_mean_deg2.min(axis=-1))
+    usable = np.abs(orbit["field_cosine"].values) >= min_field_cosine
+    shares = usable / np.maximum(usable.sum(axis=-1, keepdims=True), 1)
+    shares[~usable.any(axis=-1)] = np.nan
+    deg_per_tecu = np.where(usable, orbit["faraday_per_tecu"].values, 1.0)
+    yield "vtec_mean_tecu", (shares * orbit["vtec"].values).sum(axis=-1)
+    # Over all choices of the site, its own departure from the mean adds the variance once more.
+    for method, square_deg2 in (("reference_site", off_mean_deg2 + variance_deg2), ("apc", apc_error_deg**2)):
+        yield f"{method}_angle_rms_deg", np.sqrt(square_deg2.mean(axis=-1))
+        yield f"{method}_vtec_rms_tecu", np.sqrt((shares * square_deg2 / deg_per_tecu**2).sum(axis=-1))
