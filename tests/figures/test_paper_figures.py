@@ -39,6 +39,8 @@ def test_fig1_shows_the_outer_h_port(paper_run, draw):
         fine_deg = np.linspace(-10, 10, 4001)
         width_deg = np.ptp(fine_deg[np.interp(fine_deg, angle_deg, power) > 0.5])
         assert width_deg == pytest.approx(merit[f"hpbw_{axis}_deg"], abs=0.05)
+    spillover = f"{100 * merit.spillover:.2f} %"
+    assert spillover in figure.axes[4].get_title("left") and line(figure.axes[3], "limb")
     assert "modelled" in figure.get_suptitle()
 
 
@@ -50,6 +52,7 @@ def test_fig2_has_coasts_a_track_that_breaks_at_the_date_line_and_tv(paper_run, 
     assert np.nanmax(np.abs(np.diff(lon_deg))) < 10
     assert_array_equal(lat_deg[np.isfinite(lat_deg)], data["sc_lat"])
     assert_array_equal(line(bottom, "outer").get_data(), [np.arange(1, 981), data["ta_v"]])
+    assert len({line(world, beam).get_marker() for beam in BEAMS}) == 3
     assert bottom.get_ylabel().endswith("(K)")
 
 
@@ -67,9 +70,9 @@ def test_angle_without_an_ionosphere(paper_run, draw, name, case):
 )
 def test_angle_beside_the_dashed_boresight(paper_run, draw, name, scenarios, case):
     figure = draw(paper_run, name)
-    assert legend_texts(figure) == [*BEAMS, "boresight"]
+    assert legend_texts(figure) == [text for beam in BEAMS for text in (beam, f"{beam}, boresight")]
     for scenario, (top, bottom) in zip(scenarios, np.reshape(figure.axes, (2, -1)).T, strict=True):
-        assert scenario in top.get_title("left")
+        assert paper_run.study.scenarios[scenario].title in top.get_title("left")
         for beam in BEAMS:
             data, boresight = stored(paper_run, scenario, case, beam), line(top, f"{beam} boresight")
             assert_array_equal(line(top, beam).get_ydata(), data["retrieved_angle"])

@@ -6,6 +6,7 @@ from matplotlib import rc_context
 from numpy.testing import assert_array_equal
 
 from farbeam.errors import FarbeamError
+from farbeam.figures.catalogue import planned_figures
 from farbeam.figures.pattern import save_pattern_figure
 from farbeam.figures.results import shown_samples
 from farbeam.storage.patterns import read_stored_pattern
@@ -45,7 +46,7 @@ def test_a_long_run_shows_its_start_and_says_so(day, draw):
 
 
 @pytest.mark.parametrize("quantity", ["faraday_angle", "bias", "i_faraday"])
-def test_maps_keep_the_passes_apart(day, draw, quantity):
+def test_maps_keep_the_passes_apart_on_a_scale_that_is_white_at_zero(day, draw, quantity):
     field = day.dataset("maps", "flat")[f"map_{quantity}"].squeeze()
     panels = draw(day, f"map_{quantity}_flat").axes[:2]
     for axes, orbit_pass in zip(panels, ("ascending", "descending"), strict=True):
@@ -54,6 +55,21 @@ def test_maps_keep_the_passes_apart(day, draw, quantity):
         assert_array_equal(image.get_array().filled(np.nan), field.sel(orbit_pass=orbit_pass))
         assert (image.origin, image.get_extent()) == ("lower", [-180, 180, -90, 90])
         assert image.norm.vmin <= field.min() and field.max() <= image.norm.vmax
+        assert min(image.to_rgba(0.0)) > 0.95
+
+
+def test_without_an_ionosphere_nothing_is_drawn_for_it_and_a_steady_bias_is_named(run, draw):
+    calm = {"flat": {"start": "2012-11-18", "title": "A calm day", "ionosphere": {"model": "none"}}}
+    beams = {"main": BEAM | {"clocking_deg": 0.5}}
+    results = run(
+        "maps/flat.nc", instrument={"beams": beams}, scenarios=calm, sampling={"step_s": 600, "days": 1}
+    )
+    assert "map_faraday_angle_flat" not in [each.name for each in planned_figures(results.study)]
+    assert len(draw(results, "stokes_i_flat").axes) == 1
+    figure = draw(results, "map_bias_flat")
+    assert figure.get_suptitle() == "small, 1.413 GHz: A calm day"
+    assert figure.axes[2].get_ylabel().endswith("less its mean of +0.500°")
+    assert np.abs(figure.axes[0].images[0].get_array()).max() < 0.01
 
 
 def test_latitude_runs_up_and_time_across(day, draw):
@@ -77,11 +93,45 @@ def test_no_line_crosses_a_wrap_and_ambiguous_samples_are_shaded(run, draw):
     assert "ambiguous by 180°" in legend_texts(figure)
 
 
-def test_a_spinning_beam_is_dots_between_the_limits_of_its_swing(spinning, draw):
-    top, angle_deg = draw(spinning, "angle_flat").axes[0], spinning.series("flat")["faraday_angle"]
-    dots, low, high = top.lines
-    assert dots.get_linestyle() == "None"
-    assert (low.get_ydata().min(), high.get_ydata().max()) == (angle_deg.min(), angle_deg.max())
+def test_a_spinning_beam_is_a_band_and_a_swath_but_never_dots(spinning, draw):
+    top, data = draw(spinning, "angle_flat").axes[0], spinning.series("flat")
+    (band,), (median, low, high) = top.collections, top.lines
+    edges_deg = band.get_paths()[0].vertices[:, 1]
+    assert (edges_deg.min(), edges_deg.max()) == (
+        data["retrieved_angle"].min(),
+        data["retrieved_angle"].max(),
+    )
+    assert (low.get_ydata().min(), high.get_ydata().max()) == (
+        data["faraday_angle"].min(),
+        data["faraday_angle"].max(),
+    )
+    assert (low.get_ydata() < median.get_ydata()).all() and (median.get_ydata() < high.get_ydata()).all()
+    figure = draw(spinning, "track_flat")
+    (swath,) = figure.axes[0].collections[0].get_paths()
+    middle = data.isel(time=slice(100, 300)).squeeze()
+    for share, inside in ((0.9, True), (5, False)):
+        places = [
+            middle[f"sc_{name}"] + share * (middle[name] - middle[f"sc_{name}"]) for name in ("lon", "lat")
+        ]
+        assert swath.contains_points(np.transpose(places)).all() == inside
+    assert_tidy(figure)
+
+
+def test_thinning_keeps_every_direction_of_the_scan():
+    """The least stride, 30, is half a turn."""
+    timeline = Timeline(start=datetime(2010, 1, 1), step_s=0.02, count=10**7)
+    turns = np.arange(50) * shown_samples(timeline, spin_rpm=50).step * 0.02 * 50 / 60
+    assert np.diff(np.sort(turns % 1), append=1).max() < 0.05
+
+
+def test_the_pattern_figure_shows_the_limb_and_no_empty_panel(spinning, draw):
+    figure = draw(spinning, "pattern_main")
+    assert all(np.ptp(image.get_array()) > 10 for axes in figure.axes for image in axes.images)
+    assert legend_texts(figure) == ["co, along x", "co, along y"]
+    # From 670 km the limb is 64.8° from nadir, and the beam looks 35° from it.
+    x_deg = line(figure.axes[4], "limb").get_xdata()
+    assert (x_deg.min(), x_deg.max()) == pytest.approx((-35 - 64.8, -35 + 64.8), abs=0.3)
+    assert_tidy(figure)
 
 
 def test_bias_against_scan_angle(spinning, draw):

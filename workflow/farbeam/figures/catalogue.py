@@ -131,7 +131,8 @@ def _map_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
     beams = _by_look(study)
     count = min(len(beams), _MAX_MAP_BEAMS)
     spread = tuple(beams[round(i * (len(beams) - 1) / max(count - 1, 1))] for i in range(count))
-    rows = [(kind, title, spread) for kind, title in _MAP_TITLES.items()]
+    kinds = list(_MAP_TITLES) if study.scenarios[name].ionosphere.model != "none" else ["map_bias"]
+    rows = [(kind, _MAP_TITLES[kind], spread) for kind in kinds]
     rows.append(("latitude_time", "Latitude against time", spread[-1:]))
     return [
         FigureSpec(f"{kind}_{name}", kind, f"{title}: {scenario_title(study, name)}", (name,), (case,), shown)

@@ -5,13 +5,13 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
+from farbeam.figures.beam import draw_beam
 from farbeam.figures.catalogue import FigureSpec
 from farbeam.figures.error_budget import draw_error_budget
 from farbeam.figures.fonts import use_fonts_for
 from farbeam.figures.maps import draw_latitude_time, draw_map
 from farbeam.figures.methods import draw_faraday_methods
 from farbeam.figures.page import head
-from farbeam.figures.pattern import draw_pattern
 from farbeam.figures.results import Results
 from farbeam.figures.scan import draw_scan_bias
 from farbeam.figures.scene import draw_scene
@@ -21,19 +21,10 @@ from farbeam.figures.sweep import draw_sweep
 from farbeam.figures.terms import draw_terms
 from farbeam.figures.titles import instrument_title, users_words
 from farbeam.figures.track import draw_track
-from farbeam.storage.patterns import dataset_pattern
-
-
-def _draw_beam(results: Results, spec: FigureSpec, ports: str) -> Figure:
-    (beam,) = spec.beams
-    model = results.study.instrument.beams[beam].pattern.model
-    origin = "from a file" if model == "file" else f"modelled: {model}"
-    return draw_pattern(dataset_pattern(results.dataset("patterns", beam)), f"Beam {beam} ({origin})", ports)
-
 
 DRAWINGS: dict[str, Callable[[Results, FigureSpec], Figure]] = {
-    "pattern": partial(_draw_beam, ports="VH"),
-    "h_port": partial(_draw_beam, ports="H"),
+    "pattern": partial(draw_beam, ports="VH"),
+    "h_port": partial(draw_beam, ports="H"),
     "track": draw_track,
     "geometric_angle": draw_geometric_angle,
     "angle": draw_angle,
@@ -56,6 +47,6 @@ def draw(results: Results, spec: FigureSpec) -> Figure:
     """Outside the paper's study, every figure is headed by its instrument and frequency."""
     use_fonts_for(users_words(results.study))
     figure = DRAWINGS[spec.kind](results, spec)
-    if not results.study.compare_with_paper:
+    if results.study.instrument.title or not results.study.compare_with_paper:
         head(figure, instrument_title(results.study))
     return figure

@@ -4,15 +4,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import letter_panels, panels, short, title_panel
+from farbeam.figures.page import diverging, letter_panels, panels, short, title_panel
 from farbeam.figures.results import Results
 from farbeam.figures.series import BIAS_LABEL
+from farbeam.figures.titles import described
 from farbeam.figures.world import LATITUDE_LABEL, LONGITUDE_LABEL, draw_world
 
 _LABELS = {
@@ -22,46 +20,55 @@ _LABELS = {
 }
 _PASSES = ("ascending", "descending")
 _NO_SAMPLES = "0.75"
-_LEAST_SPAN = 0.002
-# Without the darkest part, on which coastlines would vanish.
-_SEQUENTIAL = ListedColormap(colormaps["viridis"](np.linspace(0.2, 1, 256)))
+_LEAST_REACH = 0.001
 
 
 def draw_map(results: Results, spec: FigureSpec) -> Figure:
+    """A row for each beam, or for each of a scanning beam's looks."""
     data, quantity = _means(results, spec), spec.kind.removeprefix("map_")
-    figure, axes = panels(len(spec.beams), 2, 0.7 + 1.7 * len(spec.beams), sharex=True, sharey=True)
-    for row, beam in zip(axes, spec.beams, strict=True):
-        field = data[spec.kind].sel(beam=beam).transpose(..., "latitude", "longitude")
+    means = _by_look(data, spec.kind).transpose(..., "latitude", "longitude")
+    rows = [(beam, look) for beam in spec.beams for look in means["look"].values]
+    figure, axes = panels(len(rows), 2, 0.7 + 1.7 * len(rows), sharex=True, sharey=True)
+    for row, (beam, look) in zip(axes, rows, strict=True):
         # The beams' biases differ by far more than each varies, so each has its own scale.
-        scaled_on = field if quantity == "bias" else data[spec.kind]
-        _draw_passes(figure, row, field, scaled_on, quantity, (-180, 180), f"{short(beam)}, ")
+        scaled_on = means.sel(beam=beam) if quantity == "bias" else means
+        names = [short(beam)] * (len(results.study.instrument.beams) > 1) + [look]
+        _draw_passes(figure, row, means.sel(beam=beam, look=look), scaled_on, quantity, (-180, 180), names)
         for panel in row:
             draw_world(panel, "black")
     for panel in axes[-1]:
         panel.set_xlabel(LONGITUDE_LABEL)
     letter_panels(axes)
-    figure.suptitle(f"{short(spec.scenarios[0])}, {CASE_LABELS[spec.cases[0]]}")
+    figure.suptitle(short(described(results.study, spec.scenarios[0], spec.cases[0]), 100))
     return figure
 
 
 def draw_latitude_time(results: Results, spec: FigureSpec) -> Figure:
+    """A row for each quantity and look. Without an ionosphere there is only the bias."""
     (scenario,), (beam,) = spec.scenarios, spec.beams
     data, timeline = _means(results, spec).sel(beam=beam), results.study.timeline(scenario)
     centres_days = (data["time"].values - timeline.span[0]) / np.timedelta64(1, "D")
     span_days = (0, centres_days[-1] + centres_days[0])
-    figure, axes = panels(len(_LABELS), 2, 5.9, sharex=True, sharey=True)
-    for row, quantity in zip(axes, _LABELS, strict=True):
-        field = data[f"zonal_{quantity}"].transpose(..., "latitude", "time")
-        _draw_passes(figure, row, field, field, quantity, span_days, "")
+    quantities = list(_LABELS) if results.has_ionosphere(scenario) else ["bias"]
+    means = {name: _by_look(data, f"zonal_{name}").transpose(..., "latitude", "time") for name in quantities}
+    rows = [(name, look) for name in quantities for look in means[name]["look"].values]
+    figure, axes = panels(len(rows), 2, 0.8 + 1.7 * len(rows), sharex=True, sharey=True)
+    for row, (name, look) in zip(axes, rows, strict=True):
+        _draw_passes(figure, row, means[name].sel(look=look), means[name], name, span_days, [look])
     for panel in axes[-1]:
         panel.set(xlabel=f"Time from {timeline.start:%Y-%m-%d %H:%M} UTC (days)", yticks=range(-60, 61, 30))
     letter_panels(axes)
-    figure.suptitle(f"{short(scenario)}, {CASE_LABELS[spec.cases[0]]}, beam {short(beam)}")
+    figure.suptitle(short(described(results.study, scenario, spec.cases[0], f"beam {short(beam)}"), 100))
     return figure
 
 
 def _means(results: Results, spec: FigureSpec) -> xr.Dataset:
     return results.dataset("maps", spec.scenarios[0]).sel(pattern_case=spec.cases[0], beam=list(spec.beams))
+
+
+def _by_look(data: xr.Dataset, name: str) -> xr.DataArray:
+    """A beam that does not scan has one look, with no name."""
+    return data[f"{name}_by_look"] if f"{name}_by_look" in data else data[name].expand_dims(look=[""])
 
 
 def _draw_passes(
@@ -71,26 +78,25 @@ def _draw_passes(
     scaled_on: xr.DataArray,
     quantity: str,
     x_span: tuple[float, float],
-    title: str,
+    names: list[str],
 ) -> None:
-    """Two panels and their colour bar."""
-    scale = _colour_scale(scaled_on, about_zero=quantity != "bias")
+    """Two panels and their colour bar, which is white at zero."""
+    label, centre = _LABELS[quantity], 0.0
+    # A bias that keeps its sign would be one flat colour, so its mean is taken off.
+    if quantity == "bias" and (scaled_on.min() > _LEAST_REACH or scaled_on.max() < -_LEAST_REACH):
+        centre = float(scaled_on.mean())
+        label += f"\nless its mean of {centre:+.3f}°".replace("-", "−")
+    scale = diverging(scaled_on - centre, least=_LEAST_REACH)
     for axes, orbit_pass in zip(row, _PASSES, strict=True):
-        values, extent = field.sel(orbit_pass=orbit_pass).values, (*x_span, -90, 90)
+        values, extent = field.sel(orbit_pass=orbit_pass).values - centre, (*x_span, -90, 90)
         image = axes.imshow(
             values, origin="lower", extent=extent, aspect="auto", interpolation="none", **scale
         )
         axes.set_facecolor(_NO_SAMPLES)
         axes.grid(False)
-        title_panel(axes, title + orbit_pass, 2)
+        title_panel(axes, ", ".join(filter(None, [*names, orbit_pass])), 2)
+        if not (np.abs(values) > _LEAST_REACH / 20).any():
+            note = f"within {_LEAST_REACH / 20:.5f} of zero" if np.isfinite(values).any() else "no samples"
+            axes.text(0.5, 0.5, note, transform=axes.transAxes, ha="center", backgroundcolor="white")
     row[0].set_ylabel(LATITUDE_LABEL)
-    figure.colorbar(image, ax=row, label=_LABELS[quantity], pad=0.015, aspect=14)
-
-
-def _colour_scale(field: xr.DataArray, about_zero: bool) -> dict[str, Any]:
-    low, high = float(field.min()), float(field.max())
-    if about_zero:
-        reach = max(-low, high, _LEAST_SPAN / 2)
-        return {"cmap": colormaps["RdBu_r"], "vmin": -reach, "vmax": reach}
-    margin = max(_LEAST_SPAN - (high - low), 0) / 2
-    return {"cmap": _SEQUENTIAL, "vmin": low - margin, "vmax": high + margin}
+    figure.colorbar(image, ax=row, label=label, pad=0.015, aspect=14)

@@ -3,11 +3,12 @@
 from matplotlib.figure import Figure
 
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import legend_above, letter_panels, panels, short, span_at_least, title_panel
+from farbeam.figures.page import legend_above, letter_panels, panels, span_at_least, title_panel
 from farbeam.figures.results import Results
+from farbeam.figures.titles import scenario_title
 from farbeam.figures.trace import Trace
 
-_TITLES = {"midpoint": "midpoint, the paper's (B3)", "shell": "shell"}
+_METHODS = ("midpoint", "shell")
 
 
 def draw_faraday_methods(results: Results, spec: FigureSpec) -> Figure:
@@ -15,12 +16,12 @@ def draw_faraday_methods(results: Results, spec: FigureSpec) -> Figure:
     data = results.dataset("faraday_methods", scenario)
     trace, angle_deg = Trace(results, scenario, data), data["faraday_angle"]
     figure, (row,) = panels(1, 2, 2.8, sharey=True)
-    for axes, (method, title) in zip(row, _TITLES.items(), strict=True):
+    for axes, method in zip(row, _METHODS, strict=True):
         error_deg = angle_deg.sel(faraday_method=method) - angle_deg.sel(faraday_method="path")
         for beam in spec.beams:
             trace.draw(axes, beam, error_deg.sel(beam=beam).values)
-        rms_deg = float((error_deg.values**2).mean() ** 0.5)
-        title_panel(axes, f"{short(scenario)}: {title}, {rms_deg:.3f}° rms", 2)
+        rms_deg = float((error_deg**2).mean()) ** 0.5
+        title_panel(axes, f"{scenario_title(results.study, scenario)}: {method}, {rms_deg:.3f}° rms", 2)
         axes.set_xlabel(trace.label)
     row[0].set_ylabel("Thin layer − path integral (°)")
     span_at_least(row[0], 0.001)

@@ -40,10 +40,13 @@ def panels(rows: int, columns: int, height_in: float, **options: Any) -> tuple[F
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
-def legend_above(figure: Figure, handles: Sequence[Artist], title: str | None = None) -> None:
-    """Outside the panels, so that it covers no data. The page grows to hold it."""
+def legend_above(
+    figure: Figure, handles: Sequence[Artist], title: str | None = None, most_columns: int = 99
+) -> None:
+    """Outside the panels, so that it covers no data. The page grows to hold it. Columns fill first."""
     widths = [len(str(handle.get_label())) + 9 for handle in handles]
     columns = len(handles) if sum(widths) <= _CHARACTERS_ACROSS else _CHARACTERS_ACROSS // max(widths)
+    columns = min(columns, most_columns)
     rows = -(-len(handles) // columns) + bool(title)
     figure.set_figheight(figure.get_figheight() + rows * _LEGEND_ROW_IN)
     figure.legend(handles=handles, loc="outside upper center", ncols=columns, title=title)

@@ -5,6 +5,7 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.lines import Line2D
@@ -21,11 +22,17 @@ _MIN_SAMPLES = 200
 _MAX_SAMPLES = 10_000
 
 
-def shown_samples(timeline: Timeline) -> slice:
+def shown_samples(timeline: Timeline, spin_rpm: float = 0.0) -> slice:
     """About one orbit, thinned if need be, so that a figure costs the same however long the run."""
     orbit = max(ceil(_ORBIT_S / timeline.step_s), _MIN_SAMPLES)
     count = timeline.count if timeline.count <= 1.5 * orbit else orbit
-    return slice(0, count, ceil(count / _MAX_SAMPLES))
+    least = ceil(count / _MAX_SAMPLES)
+    if least == 1 or not spin_rpm:
+        return slice(0, count, least)
+    # A stride in step with the spin would show only a few of the scan's directions.
+    strides = np.arange(least, least + 1 + min(least // 2 + 1, 20))
+    turns = np.sort(np.outer(strides * timeline.step_s * spin_rpm / 60, np.arange(50)) % 1)
+    return slice(0, count, int(strides[np.diff(turns, append=1).max(axis=1).argmin()]))
 
 
 @dataclass(frozen=True)
@@ -33,9 +40,14 @@ class Results:
     study: Study
     root: Path
 
+    def has_ionosphere(self, scenario: str) -> bool:
+        return self.study.scenarios[scenario].ionosphere.model != "none"
+
+    def shown(self, scenario: str) -> slice:
+        return shown_samples(self.study.timeline(scenario), self.study.instrument.spin_rpm)
+
     def series(self, scenario: str) -> xr.Dataset:
-        samples = shown_samples(self.study.timeline(scenario))
-        return netcdf.read(self.root / "antenna_temperature" / f"{scenario}.nc", samples)
+        return netcdf.read(self.root / "antenna_temperature" / f"{scenario}.nc", self.shown(scenario))
 
     def dataset(self, folder: str, name: str) -> xr.Dataset:
         return netcdf.read(self.root / folder / f"{name}.nc")

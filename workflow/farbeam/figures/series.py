@@ -31,8 +31,13 @@ def draw_angle(results: Results, spec: FigureSpec) -> Figure:
             trace.draw(bottom, beam, biases_deg[index], period=180)
         ambiguous |= _shade_ambiguous(top, trace, data)
     _label_rows(figure, axes, {ANGLE_LABEL: 0.01, BIAS_LABEL: 0.01})
-    keys = [*trace.beam_keys(spec.beams), trace.reference_key()]
-    legend_above(figure, keys + [Patch(**_AMBIGUOUS)] * ambiguous)
+    keys, references = trace.beam_keys(spec.beams), trace.reference_keys(spec.beams)
+    shading = [Patch(**_AMBIGUOUS)] * ambiguous
+    if len(keys) == len(references) > 1:
+        paired = [each for pair in zip(keys, references, strict=True) for each in pair]
+        legend_above(figure, paired + shading, most_columns=len(keys) + ambiguous)
+    else:
+        legend_above(figure, keys + references + shading)
     return figure
 
 
@@ -48,16 +53,19 @@ def draw_geometric_angle(results: Results, spec: FigureSpec) -> Figure:
 
 
 def draw_stokes_i(results: Results, spec: FigureSpec) -> Figure:
-    figure, axes = _page(spec, 4.2, height_ratios=[1, 1])
+    """Without an ionosphere there is no panel for Faraday's share."""
+    rotates = any(results.has_ionosphere(name) for name in spec.scenarios)
+    figure, axes = _page(spec, 4.2, [1, 1]) if rotates else _page(spec, 2.7, [1])
     # Beams lie kelvins apart, which would hide changes of a tenth.
     centred = len(spec.beams) > 1
-    for (top, bottom), trace, data in _columns(results, spec, axes):
+    for column, trace, data in _columns(results, spec, axes):
         for index, beam in enumerate(spec.beams):
             i_k = data["ta_v"].values[index] + data["ta_h"].values[index]
-            trace.draw(top, beam, i_k - i_k.mean() if centred else i_k)
-            trace.draw(bottom, beam, data["ta_i_faraday"].values[index])
-    whole = "I − its mean (K)" if centred else "I = Tv + Th (K)"
-    _label_rows(figure, axes, {whole: 0.002, "Faraday's share of I (K)": 0.002})
+            trace.draw(column[0], beam, i_k - i_k.mean() if centred else i_k)
+            if rotates:
+                trace.draw(column[1], beam, data["ta_i_faraday"].values[index])
+    labels = ["I − its mean (K)" if centred else "I = Tv + Th (K)", "Faraday's share of I (K)"]
+    _label_rows(figure, axes, dict.fromkeys(labels[: len(axes)], 0.002))
     legend_above(figure, trace.beam_keys(spec.beams))
     return figure
 
