@@ -72,7 +72,8 @@ _IN_DOUBLE_PRECISION = ("time", "row", "lat_deg", "lon_deg")
 class ObservedRows:
     """The usable rows, in order of time. `row` is each one's place in the file, and `beam` counts in `beams`.
 
-    Rows that share a time are set a microsecond apart, so that a time names one row.
+    Rows that share a time are set a microsecond apart, so that a `time` names one row. `stated_time` is
+    the file's.
     """
 
     columns: dict[str, Array]
@@ -131,5 +132,6 @@ def _in_order_of_time(parts: list[dict[str, Array]]) -> dict[str, Array]:
     order = np.argsort(np.concatenate([part["time"] for part in parts]), kind="stable")
     columns = {name: np.concatenate([part.pop(name) for part in parts])[order] for name in list(parts[0])}
     ticks = np.arange(order.size).astype("timedelta64[us]")
+    columns["stated_time"] = columns["time"]
     columns["time"] = np.maximum.accumulate(columns["time"] - ticks) + ticks
     return columns

@@ -1,0 +1,118 @@
+"""Measured minus simulated, against time, latitude and scan angle."""
+
+from math import ceil
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from farbeam.analysis.residuals import along
+from farbeam.figures.catalogue import FigureSpec
+from farbeam.figures.page import legend_above, letter_panels, panels, short
+from farbeam.figures.palette import key
+from farbeam.figures.results import Results
+from farbeam.figures.titles import scenario_title
+from farbeam.numerics.arrays import Array
+from farbeam.storage import netcdf
+
+_MOST_DOTS = 4000
+_FEWEST_IN_A_BIN = 10
+_NAMES = {"v": "Tv", "h": "Th", "3": "T3", "4": "T4"}
+_HOURS = {"days": 24, "h": 1, "min": 1 / 60, "s": 1 / 3600}
+_OTHERS: dict[str, Any] = {"color": "0.55", "linestyle": "none", "marker": "x", "markeredgewidth": 0.7}
+_BEYOND: dict[str, Any] = {
+    "color": "0.3",
+    "linestyle": "none",
+    "markerfacecolor": "none",
+    "markeredgewidth": 0.6,
+}
+_MEANS: dict[str, Any] = {"color": "black", "linewidth": 1.1, "markersize": 2.5, "markeredgewidth": 0}
+
+
+def draw_residuals(results: Results, spec: FigureSpec) -> Figure:
+    (scenario,) = spec.scenarios
+    path = results.root / "residuals" / f"{scenario}.nc"
+    count = int(netcdf.read(path, slice(1))["residual_count"].sel(surface="all").sum())
+    stride = _stride(count)
+    data = netcdf.read(path, slice(0, None, stride))
+    measured = [name for name in _NAMES if data["ta_residual"].sel(stokes=name).notnull().any()]
+    turning = "scan_angle" if data["scan_angle"].any() else "azimuth"
+    unit = next((unit for unit, size in _HOURS.items() if along(data, "hours")[-1] >= 3 * size), "s")
+    start = np.datetime_as_string(data["time"].values[0], "m").replace("T", " ")
+    labels = {
+        "hours": f"Time from {start} UTC ({unit})",
+        "lat": "Latitude (°)",
+        turning: "Scan angle (°)" if turning == "scan_angle" else "Look azimuth from north (°)",
+    }
+    figure, axes = panels(len(measured), 3, 0.7 + 1.45 * len(measured), sharex="col", sharey="row")
+    keys: dict[str, dict[str, Any]] = {}
+    for row, stokes in zip(axes, measured, strict=True):
+        for panel, axis in zip(row, labels, strict=True):
+            scale = 1 / _HOURS[unit] if axis == "hours" else 1
+            keys |= _draw_panel(panel, results, data.sel(stokes=stokes, against=axis), axis, scale)
+        row[0].set_ylabel(f"{_NAMES[stokes]} residual (K)")
+    for panel, label in zip(axes[-1], labels.values(), strict=True):
+        panel.set_xlabel(label)
+    axes[-1, -1].set(xlim=(-5, 365), xticks=range(0, 361, 90))
+    thinned = f", one footprint in {stride} of {count:,}" if stride > 1 else ""
+    figure.suptitle(
+        f"{short(scenario_title(results.study, scenario), 40)}, measured minus simulated{thinned}"
+    )
+    letter_panels(axes)
+    legend_above(figure, [key(label, **style | {"markersize": 4}) for label, style in keys.items()])
+    return figure
+
+
+def _draw_panel(
+    panel: Axes, results: Results, data: xr.Dataset, axis: str, scale: float
+) -> dict[str, dict[str, Any]]:
+    """Returns the style of each thing drawn, by its label."""
+    x, y, sea = along(data, axis) * scale, data["ta_residual"].values, data["open_sea"].values
+    chosen = sea | ~sea.any()
+    low, high = _limits(y[chosen])
+    inside, crowded = (y >= low) & (y <= high), y.size > 500
+    dots = {"markersize": 1.6 if crowded else 4, "rasterized": crowded}
+    keys = {}
+
+    def draw(label: str, where: Array, style: dict[str, Any], height: Array = y) -> None:
+        if where.any():
+            panel.plot(x[where], height[where], **style, **dots)
+            keys[label] = style
+
+    panel.axhline(0, color="0.75", linewidth=0.6)
+    draw("near land or ice", ~chosen & inside, _OTHERS)
+    for index, beam in enumerate(data["beam"].values):
+        style = results.beam_style(beam) | {
+            "linestyle": "none",
+            "markeredgewidth": 0,
+            "alpha": 0.5 if crowded else 1,
+        }
+        label = f"{short(beam)}, open sea" if sea.any() else short(beam)
+        draw(label, chosen & inside & (data["beam_index"].values == index), style)
+        own = data.sel(beam=beam)
+        if (full := own["bin_count"].values >= _FEWEST_IN_A_BIN).any():
+            mean_k = np.where(full, own["bin_mean"].values, np.nan)
+            panel.plot(own["bin_centre"].values * scale, mean_k, marker=style["marker"], zorder=3, **_MEANS)
+            keys["mean in each bin"] = _MEANS
+    draw("above the axis", y > high, _BEYOND | {"marker": "^"}, np.full(y.size, high))
+    draw("below the axis", y < low, _BEYOND | {"marker": "v"}, np.full(y.size, low))
+    panel.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+    return keys
+
+
+def _limits(values_k: Array) -> tuple[float, float]:
+    """They hold zero, and all but the strays that would flatten the rest."""
+    low, high = np.percentile(values_k, [0.5, 99.5] if values_k.size > 200 else [0, 100])
+    low, high = min(low, 0), max(high, 0)
+    room = max(0.25 * (high - low), 0.005)
+    return low - room, high + room
+
+
+def _stride(count: int) -> int:
+    """A prime, so that it does not keep step with the beams or the scan."""
+    stride = ceil(count / _MOST_DOTS)
+    if stride == 1:
+        return 1
+    return next(n for n in range(max(stride, 5), 2 * stride + 5) if all(n % k for k in range(2, n)))
