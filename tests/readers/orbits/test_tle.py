@@ -6,13 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sgp4.api import Satrec
 
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.readers.orbits.tle import MAX_EPOCHS, read_element_sets
 from helpers.input_writers import SAVED_AS, damaged, element_set, with_checksum
 
 SET = element_set()
 LINE_1, LINE_2 = SET.splitlines()
 CATALOGUE = "FIRST\n" + SET + "1 2U CUBESAT\n" + element_set("90002", inclination=51.6)
+COLLAPSED = pytest.mark.filterwarnings("ignore:.*its blanks were collapsed")
 
 
 @pytest.fixture
@@ -58,6 +59,7 @@ def test_real_series_and_three_line_form(samples):
     assert np.degrees(station.inclo) == pytest.approx(51.6328)  # as on its line 2
 
 
+@COLLAPSED
 @given(
     st.integers(1, 339_999),
     st.floats(1, 365),
@@ -130,6 +132,7 @@ def test_faults_are_named(read, text, cause):
         read(text)
 
 
+@COLLAPSED
 @given(damaged(CATALOGUE.encode()) | damaged(collapse(SET).encode()))
 def test_damaged_files_raise_only_our_error(read, content):
     try:
@@ -138,6 +141,7 @@ def test_damaged_files_raise_only_our_error(read, content):
         assert "mes éléments.txt" in str(error)
 
 
+@COLLAPSED
 @pytest.mark.parametrize("text", [SET, collapse(SET)], ids=["columns", "collapsed"])
 def test_no_lost_character_is_misread(read, text):
     misread = []
@@ -149,6 +153,17 @@ def test_no_lost_character_is_misread(read, text):
             continue
     # Once blanks are gone, nothing can tell 10.0000 that lost a zero from 1.0000.
     assert misread == ([] if text == SET else [" 10.", " 90.", "270."])
+
+
+def test_a_zero_that_collapsed_blanks_may_hide_is_warned_of(read):
+    with pytest.warns(FarbeamWarning, match=r"cannot show a lost zero.*the node 27\.0000"):
+        read(collapse(element_set(node=270)).replace(" 270.", " 27.", 1))
+
+
+@pytest.mark.parametrize(("field", "drag"), [("87000-10", 0.87e-10), ("87000-05", 0.87e-5), (" 00000+0", 0)])
+def test_a_drag_term_with_a_long_exponent(read, field, drag):
+    [elements] = read(f"{with_checksum(LINE_1[:53] + field + LINE_1[61:])}\n{LINE_2}")
+    assert elements.bstar == pytest.approx(drag, rel=1e-4, abs=1e-20)
 
 
 def test_too_many_epochs(read):

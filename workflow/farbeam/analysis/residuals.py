@@ -50,7 +50,7 @@ def residuals(
         "lat": given["lat_deg"].astype(np.float32),
         "lon": ((given["lon_deg"] + 180) % 360 - 180).astype(np.float32),
         "incidence": given["incidence_deg"],
-        "azimuth": given["azimuth_deg"] % 360,
+        "azimuth": given["azimuth_deg"],
         "scan_angle": given.get("scan_deg", scan_deg) % 360,
         "land_share": land_share,
         "open_sea": land_share + ice <= max_land_share,

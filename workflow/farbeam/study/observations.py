@@ -20,6 +20,8 @@ class Observations(TableFile):
     """A CSV, NetCDF or HDF5 table."""
     convention: Literal["farbeam", "smap"] = "farbeam"
     """Whose [signs](conventions.md) `ta_3` and `ta_4` have."""
+    azimuth_toward: Literal["ground", "spacecraft"] = "ground"
+    """Which way `azimuth_deg` points: along the look, as SMAP's does, or back to the spacecraft, as SMOS's."""
     ignore: list[str] = Field([], max_length=64)
     """Optional columns to leave unread, such as a `sss_psu` that was retrieved from these temperatures."""
     field_gaps: Literal["skip", "scenario"] = "skip"
@@ -32,7 +34,7 @@ class Observations(TableFile):
     def _bare_path(cls, given: Any) -> Any:
         return given if isinstance(given, dict | cls) else {"path": given}
 
-    @field_validator("convention", "field_gaps", mode="before")
+    @field_validator("convention", "azimuth_toward", "field_gaps", mode="before")
     @classmethod
     def _any_case(cls, value: Any) -> Any:
         return value.lower() if isinstance(value, str) else value
@@ -57,4 +59,5 @@ class Observations(TableFile):
         fields = [name for name in FIELD_UNITS if name != "vtec_tecu"]
         options = self.model_dump(include={*TableFile.model_fields, "ignore"})
         options["may_lack"] = fields if self.field_gaps == "scenario" else []
+        options["azimuth_turn_deg"] = 180 * (self.azimuth_toward == "spacecraft")
         return kept(self.path, repr(options), lambda: read_observations(self.path, **options), warns)

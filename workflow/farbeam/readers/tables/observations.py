@@ -85,7 +85,12 @@ class ObservedRows:
 
 
 def read_observations(
-    path: Path, variables: Mapping[str, str], ignore: Sequence[str], may_lack: Sequence[str], **options: Any
+    path: Path,
+    variables: Mapping[str, str],
+    ignore: Sequence[str],
+    may_lack: Sequence[str],
+    azimuth_turn_deg: float,
+    **options: Any,
 ) -> ObservedRows:
     """A row is skipped if it lacks a value in any column but those of `may_lack`. `options` are Table's."""
     table = Table(
@@ -94,6 +99,7 @@ def read_observations(
     beams: dict[str, int] = {}
     parts, count, lacking, usable = [], 0, Counter[str](), 0
     for block in table.blocks():
+        block["azimuth_deg"] = (block["azimuth_deg"] + azimuth_turn_deg) % 360
         if "beam" in block:
             block["beam"] = _numbered(path, block["beam"], beams)
         gaps = {name: np.isnan(values) for name, values in block.items() if name not in may_lack}
