@@ -109,8 +109,8 @@ def test_without_a_beam_column_the_incidence_tells_the_beam(study):
 def test_a_rows_own_fields_act_as_the_scenarios_keys_would(study):
     rows = flown("scanner")[:3]
     own = {
-        "sst_c": [1, 15, 29],
-        "sss_psu": [36, 20, 33],
+        "sst_c": [5, 15, 29],
+        "sss_psu": [35, 20, 33],
         "wind_m_s": [15, 2, 7],
         "wind_from_deg": [10, 200, 300],
     }

@@ -60,6 +60,8 @@ def normalised(
     power = sums.disk if sphere is None else sphere[..., None]
     both_ports = np.sqrt(power[0] * power[1])
     scale = np.stack([power[0], power[1], both_ports, both_ports])
+    # A beam that faces the sky may have no power at all on the disk.
+    scale[scale == 0] = np.nan
     terms = dict(sums.terms)
     beyond_limb = {} if sphere is None else {"cosmic": COLD_SKY_K * (power - sums.disk)}
     for name, values in (*beyond_limb.items(), *sky_terms.items()):

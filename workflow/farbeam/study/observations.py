@@ -21,7 +21,7 @@ class Observations(TableFile):
     convention: Literal["farbeam", "smap"] = "farbeam"
     """Whose [signs](conventions.md) `ta_3` and `ta_4` have."""
     azimuth_toward: Literal["ground", "spacecraft"] = "ground"
-    """Which way `azimuth_deg` points: along the look, as SMAP's does, or back to the spacecraft, as SMOS's."""
+    """Which way `azimuth_deg` points: along the look, as in SMAP, or back to the spacecraft, as in SMOS."""
     ignore: list[str] = Field([], max_length=64)
     """Optional columns to leave unread, such as a `sss_psu` that was retrieved from these temperatures."""
     field_gaps: Literal["skip", "scenario"] = "skip"
