@@ -30,6 +30,7 @@ include: "rules/patterns.smk"
 include: "rules/footprints.smk"
 include: "rules/statistics.smk"
 include: "rules/corrections.smk"
+include: "rules/residuals.smk"
 include: "rules/tables.smk"
 include: "rules/figures.smk"
 

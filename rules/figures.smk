@@ -11,6 +11,7 @@ RESULTS = dict(
     maps=STUDY.each(rules.maps.output[0], scenario=mapped_scenarios),
     faraday_methods=STUDY.each(rules.faraday_methods.output[0], scenario=method_scenarios),
     apc=STUDY.shared(rules.apc.output.table),
+    residuals=rules.residual_tables.output if study.observed_scenarios() else [],
     merit=rules.merit.output,
     tables=rules.tables.output,
     sweep=rules.sweep.output if study.sweep else [],

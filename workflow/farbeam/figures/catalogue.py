@@ -34,6 +34,9 @@ def planned_figures(study: Study) -> list[FigureSpec]:
     beams, case = tuple(study.instrument.beams), fullest_case(study.pattern_cases)
     everything = (tuple(study.scenarios), (case,), beams)
     figures = _paper_figures(beams) if study.compare_with_paper else []
+    for name in study.observed_scenarios()[:MAX_SCENARIOS]:
+        title = f"Measured minus simulated: {scenario_title(study, name)}"
+        figures.append(FigureSpec(f"residuals_{name}", "residuals", title, (name,), (case,), beams))
     if study.sweep:
         figures.append(FigureSpec("sweep", "sweep", "Errors over the sweep", *everything))
     figures.append(FigureSpec("error_budget", "error_budget", "Error budget", *everything))
@@ -54,7 +57,12 @@ def planned_figures(study: Study) -> list[FigureSpec]:
 
 def scenarios_left_out(study: Study) -> list[str]:
     """Those that lack some of their figures because the study has so many."""
-    groups = (_own_scenarios(study), study.mapped_scenarios(), study.method_scenarios())
+    groups = (
+        _own_scenarios(study),
+        study.observed_scenarios(),
+        study.mapped_scenarios(),
+        study.method_scenarios(),
+    )
     return [name for name in study.scenarios if any(name in group[MAX_SCENARIOS:] for group in groups)]
 
 
@@ -64,7 +72,8 @@ def caption_file(figure: FigureSpec) -> Path:
 
 
 def _own_scenarios(study: Study) -> list[str]:
-    return [name for name in study.scenarios if not (study.compare_with_paper and name in PAPER_SCENARIOS)]
+    others = {*study.observed_scenarios(), *(PAPER_SCENARIOS if study.compare_with_paper else ())}
+    return [name for name in study.scenarios if name not in others]
 
 
 def _paper_figures(beams: tuple[str, ...]) -> list[FigureSpec]:
@@ -103,7 +112,7 @@ def _scenario_figures(study: Study, name: str) -> list[FigureSpec]:
     cases: tuple[str, ...] = tuple(study.pattern_cases)
     rotates = study.scenarios[name].ionosphere.model != "none"
     rows = [("angle", "angle" if rotates else "geometric_angle", "Retrieved angle", cases)]
-    if study.instrument.spin_rpm:
+    if study.instrument.spins:
         rows.append(("scan_bias", "scan_bias", "Bias against scan angle", cases))
     rows.append(("stokes_i", "stokes_i", "First Stokes parameter", cases))
     rows.append(("track", "track", "Ground track and Tv", (fullest_case(cases),)))

@@ -12,6 +12,7 @@ from farbeam.figures.fonts import use_fonts_for
 from farbeam.figures.maps import draw_latitude_time, draw_map
 from farbeam.figures.methods import draw_faraday_methods
 from farbeam.figures.page import head
+from farbeam.figures.residuals import draw_residuals
 from farbeam.figures.results import Results
 from farbeam.figures.scan import draw_scan_bias
 from farbeam.figures.scene import draw_scene
@@ -40,6 +41,7 @@ DRAWINGS: dict[str, Callable[[Results, FigureSpec], Figure]] = {
     "latitude_time": draw_latitude_time,
     "faraday_methods": draw_faraday_methods,
     "sweep": draw_sweep,
+    "residuals": draw_residuals,
 }
 
 

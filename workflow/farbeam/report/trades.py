@@ -9,6 +9,7 @@ import pandas as pd
 from farbeam.analysis.sweep import NOMINAL_POINT, SweepResults
 from farbeam.figures.cases import fullest_case
 from farbeam.figures.key_words import unit_of, worded
+from farbeam.storage.tables import read_table
 from farbeam.study.model import Study
 
 _METHOD_WORDS = {"apc_nominal": "nominal APC", "apc": "APC", "none": "uncorrected", "reference_site": "site"}
@@ -39,7 +40,25 @@ class Trade:
 
 
 def trades(study: Study, root: Path) -> list[Trade]:
-    return [_sweep(study, root)] if study.sweep else []
+    measured = [_residuals(root)] if study.observed_scenarios() else []
+    return measured + ([_sweep(study, root)] if study.sweep else [])
+
+
+def _residuals(root: Path) -> Trade:
+    table = read_table(root / "tables" / "residual_summary.csv")
+    skipped = table.groupby("scenario")["rows_skipped"].first().sum()
+    rows = table.head(_MOST_ROWS).replace({"surface": {"open_sea": "open sea"}})
+    columns = [
+        Column(("", "", key), list(rows[key]), numeric=False) for key in ("scenario", "beam", "surface")
+    ]
+    columns.append(Column(("", "", "footprints"), [f"{count:,}" for count in rows["footprints"]]))
+    for stokes in "vh34":
+        for kind in ("mean", "rms"):
+            cells = [_cell(value, ".2f") for value in rows[f"{kind}_{stokes}_k"]]
+            columns.append(Column((f"T{stokes}", kind, "K"), cells))
+    intro = "Measured minus simulated antenna temperatures."
+    intro += f" Rows skipped for a fill value: {skipped:,}." if skipped else ""
+    return Trade("residuals", "Measurements", f"{intro} Every footprint is in tables/residuals.csv.", columns)
 
 
 def _sweep(study: Study, root: Path) -> Trade:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from farbeam.storage.residual_variables import RESIDUAL_VARIABLES
 from farbeam.storage.score_variables import SCORES
 
 if TYPE_CHECKING:
@@ -125,6 +126,10 @@ _FOOTPRINTS = {
     "sea_data": _flag("sst and sss are data, not filled in from a neighbour"),
 }
 
+_RESIDUALS = {name: _attributes(*each) for name, each in RESIDUAL_VARIABLES.items()} | {
+    "open_sea": _flag("the footprint holds no land and no ice")
+}
+
 _STATISTICS = {
     "mean_bias_deg": _attributes("mean of the retrieved minus the boresight angle", "degree"),
     "std_bias_deg": _attributes("scatter of that bias about its mean", "degree"),
@@ -189,7 +194,7 @@ _CORRECTIONS = SCORES | {
     "vtec_noise_tecu": _attributes("rms noise of the averaged VTEC, in TECU", TECU),
 }
 
-ATTRIBUTES = _COORDINATES | _GEOMETRY | _FOOTPRINTS | _STATISTICS | _CORRECTIONS
+ATTRIBUTES = _COORDINATES | _GEOMETRY | _FOOTPRINTS | _RESIDUALS | _STATISTICS | _CORRECTIONS
 
 
 def described(dataset: "xr.Dataset") -> "xr.Dataset":
