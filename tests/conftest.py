@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from helpers.workflow_runs import paper_results
+from helpers.command_runs import farbeam
+from helpers.workflow_runs import made_once, quick_study, snakemake, write_study
 
 settings.register_profile(
     "seeded",
@@ -45,6 +46,15 @@ def paper(tmp_path_factory):
     """The results folder of a real run of the paper's study. FARBEAM_PAPER_RESULTS names a finished one."""
     if finished := os.environ.get("FARBEAM_PAPER_RESULTS"):
         return Path(finished).resolve()
-    folder = tmp_path_factory.getbasetemp()
-    # Workers of one test run share the folder above their own.
-    return paper_results((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "paper")
+    return made_once(tmp_path_factory, "paper", snakemake) / "results" / "paper"
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """The folder of one undisturbed `farbeam run` of `quick_study`. What it printed is in `said`."""
+
+    def make(folder):
+        write_study(folder / "study.yaml", quick_study())
+        (folder / "said").write_text(farbeam(folder, "run", "--cores", "1", "study.yaml").stdout)
+
+    return made_once(tmp_path_factory, "finished", make)

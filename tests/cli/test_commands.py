@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from farbeam.cli.home import HOME
 from farbeam.cli.main import main
 from farbeam.cli.size import run_size
+from farbeam.home import HOME
 from farbeam.pipeline.adapter import read_plan
 from farbeam.study.load import load_study
 from farbeam.study.presets import PRESETS
@@ -83,8 +83,18 @@ def test_check_counts_the_run_and_writes_nothing(command):
 def test_the_estimate_is_near_the_real_run(finished):
     size = run_size(read_plan(load_study(finished / "study.yaml"), HOME))
     root = finished / "results/small"
-    assert size.jobs == len(list(root.rglob("*.log")))
+    assert f"{size.jobs} of {size.jobs} jobs done" in (finished / "said").read_text()
     assert 1 / 3 < size.disk_bytes / sum(path.stat().st_size for path in root.rglob("*.*")) < 3
+
+
+def test_a_study_of_too_many_jobs_is_refused_before_any_is_planned(command):
+    scenarios = {f"day {n}": {"start": "2012-11-18", "ionosphere": {"model": "none"}} for n in range(200)}
+    sweep = {"surface.sst_c": [5 + n / 50 for n in range(1000)]}
+    study = small_study(sweep=sweep, scenarios=scenarios, sampling={"days": 365})
+    write_study(Path("study.yaml"), study)
+    assert re.search(
+        r"at each of 1,000 sweep points .* the limit is", command("check", "study.yaml", status=2)
+    )
 
 
 def test_check_reads_the_input_files(command):

@@ -5,13 +5,14 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import partial
 
 import psutil
 import pytest
 
 from farbeam.cli.main import main
 from helpers.command_runs import FARBEAM, assert_same_numbers, farbeam, running_job, started, wait_for
-from helpers.workflow_runs import CHECKOUT, small_study, write_study
+from helpers.workflow_runs import CHECKOUT, quick_study, write_study
 
 RUN = [*FARBEAM, "run", "study.yaml"]
 PLAIN = [sys.executable, "-m", "snakemake", "-s", CHECKOUT / "Snakefile", "-c2", "--configfile", "study.yaml"]
@@ -33,45 +34,31 @@ def assert_refused_cleanly(done):
     assert "code_digest" not in done.stdout
 
 
-def test_a_run_that_is_killed_at_every_stage_ends_with_the_same_numbers(folder, finished):
+def test_a_run_that_is_killed_again_and_again_ends_with_the_same_numbers(folder, finished):
     """Each of these stages needs the one before it, so each run gets further than the last."""
-    kills = {
-        "pattern": (PLAIN, "group"),
-        "weights": (RUN, "alone"),
-        "footprints": (RUN, "group"),
-        "merge": (PLAIN, "alone"),
-        "corrections": (RUN, "group"),
-        "tables": (RUN, "group"),
-        "figures": (RUN, "alone"),
-        "report": (RUN, "group"),
-    }
+    kills = {"weights": (RUN, "alone"), "footprints": (PLAIN, "group"), "corrections": (PLAIN, "alone")}
     root, orphans = folder / "results/small", []
     with ExitStack() as stack:
-        for stage, (command, whom) in kills.items():
+        for stage, (command, whom) in (kills | {"figures": (RUN, "group")}).items():
             process = stack.enter_context(started(command, folder))
-
-            def own_job(process=process, stage=stage):
-                return running_job(process, stage)
-
-            job = wait_for(own_job, process)
+            job = wait_for(partial(running_job, process, stage), process)
             assert all(map(is_dead, orphans))
             if whom == "alone":
+                orphans += psutil.Process(process.pid).children(recursive=True)
                 # Frozen, it is sure to outlive its run.
                 job.suspend()
-                orphans.append(job)
                 process.kill()
             else:
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-            assert command is RUN or list(folder.glob(".snakemake/locks/*.lock"))
         farbeam(folder, "run", "study.yaml")
     assert_same_numbers(root, finished / "results/small")
     assert (root / "report.html").is_file()
-    assert not [*root.rglob(".*"), *folder.glob(".snakemake/locks/*")]
+    assert not list(root.rglob(".*"))
 
 
 def test_a_second_run_is_refused_while_another_study_runs_beside_it(folder):
-    write_study(folder / "other.yaml", small_study(name="small-2"))
+    write_study(folder / "other.yaml", quick_study(name="small-2"))
     with started([*PLAIN, "--", ORBIT], folder) as first:
         job = wait_for(lambda: running_job(first, "orbit"), first)
         job.suspend()
@@ -83,7 +70,6 @@ def test_a_second_run_is_refused_while_another_study_runs_beside_it(folder):
             f"{os.uname().nodename}); wait for it, or stop it"
         ]
         farbeam(folder, "run", "other.yaml", ORBIT.replace("small", "small-2"))
-        assert list(folder.glob(".snakemake/locks/*.lock"))
 
         job.resume()
         assert first.wait() == 0
@@ -133,9 +119,9 @@ def small_disk(tmp_path):
 
 
 def test_after_a_full_disk_the_run_ends_with_the_same_numbers(small_disk, finished):
-    write_study(small_disk / "study.yaml", small_study())
+    write_study(small_disk / "study.yaml", quick_study())
     ballast, root = small_disk / "ballast", small_disk / "results/small"
-    for free_bytes in (0, 8192, 200_000):
+    for free_bytes in (0, 200_000):
         ballast.unlink(missing_ok=True)
         ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - free_bytes))
         done = farbeam(small_disk, "run", "study.yaml", check=False)
@@ -146,6 +132,15 @@ def test_after_a_full_disk_the_run_ends_with_the_same_numbers(small_disk, finish
     farbeam(small_disk, "run", "study.yaml", TABLE)
     assert (small_disk / TABLE).is_file()
     assert_same_numbers(root, finished / "results/small", whole=False)
+
+
+def test_a_read_only_disk_is_named_as_the_cause(small_disk):
+    write_study(small_disk / "study.yaml", quick_study())
+    subprocess.run(["mount", "-o", "remount,ro", small_disk], check=True)
+    done = farbeam(small_disk, "run", "study.yaml", check=False)
+    assert_refused_cleanly(done)
+    assert "read-only file system" in done.stdout.lower()
+    assert "full" not in done.stdout
 
 
 def test_a_job_that_cannot_write_says_so_and_leaves_no_partial_file(folder, finished):

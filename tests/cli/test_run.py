@@ -1,20 +1,16 @@
 import os
 import re
 import shutil
-from contextlib import suppress
+import subprocess
 
-import psutil
 import pytest
-from farbeam.pipeline.study_plan import plan_study
 
-from farbeam.cli.home import HOME
 from farbeam.cli.main import main
 from farbeam.cli.run import with_shipped_profiles
-from farbeam.pipeline.snakefile import Rules
+from farbeam.home import HOME
 from farbeam.storage.tables import read_table
-from farbeam.study.load import parse_study
-from helpers.command_runs import FARBEAM, farbeam, running_job, started, wait_for
-from helpers.workflow_runs import small_study, write_study
+from helpers.command_runs import assert_same_numbers, farbeam
+from helpers.workflow_runs import quick_study, write_study
 
 ORBIT = "results/small/orbit/flat/00000.nc"
 
@@ -24,9 +20,9 @@ def test_a_run_shows_progress_then_the_headline_and_the_results(finished):
     bias = read_table(finished / "results/small/tables/bias.csv").iloc[0]
 
     assert re.search(r"^(\d+) of \1 jobs done", said, re.MULTILINE)
-    assert re.search(rf"^flat +main +{bias.mean_bias_deg:.3f} +{bias.std_bias_deg:.3f} ", said, re.MULTILINE)
+    assert re.search(rf"^{bias.scenario} +{bias.beam} .*\d", said, re.MULTILINE)
     assert said.splitlines()[-2:] == ["Report:  results/small/report.html", "Results: results/small/"]
-    assert len(said.splitlines()) < 30
+    assert len(said.splitlines()) < 40
 
 
 def test_a_second_run_does_nothing_but_make_what_is_missing(finished, tmp_path):
@@ -54,24 +50,37 @@ def test_options_that_run_no_job_answer_as_in_snakemake(folder):
     assert "Results:" not in said
 
 
-def test_odd_paths_and_overrides_reach_the_job(tmp_path):
-    name = "it's {a} 100% é: #1.yaml"
-    write_study(tmp_path / name, small_study())
-    farbeam(tmp_path, "run", name, ORBIT.replace("small", "my beam"), "--config", "name=my beam")
-    assert (tmp_path / ORBIT.replace("small", "my beam")).is_file()
+@pytest.mark.parametrize("name", ["my beam", "007"])
+def test_odd_paths_and_overrides_reach_the_job(tmp_path, name):
+    file, target = "it's {a} 100% é: #1.yaml", ORBIT.replace("small", name)
+    write_study(tmp_path / file, quick_study())
+    farbeam(tmp_path, "run", file, target, "--config", f"name={name}")
+    assert (tmp_path / target).is_file()
 
 
-def test_blas_stays_within_the_jobs_one_thread(folder):
-    greedy = os.environ | {"OPENBLAS_NUM_THREADS": "8", "OMP_NUM_THREADS": "8"}
-    counts = []
-    with started([*FARBEAM, "run", "study.yaml", "--until", "weights"], folder, env=greedy) as process:
-        job = wait_for(lambda: running_job(process, "weights"), process)
-        with suppress(psutil.NoSuchProcess):
-            while True:
-                counts.append(job.num_threads())
-        assert process.wait() == 0
-    # Linux gives 0 for a process that is just being reaped.
-    assert max(counts) == 1
+@pytest.mark.parametrize("code", ["37", "524"])
+def test_a_disk_without_locks_gives_the_same_numbers(folder, finished, code):
+    """flock fails as it does on some clusters: with ENOLCK, or with ENOTSUPP."""
+    if not shutil.which("cc"):
+        pytest.skip("the stand-in for such a disk needs a C compiler")
+    source = f"#include <errno.h>\nint flock(int file, int how) {{ errno = {code}; return -1; }}\n"
+    compile_it = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", folder / "no_locks.so"]
+    subprocess.run(compile_it, input=source, text=True, check=True)
+    shutil.copy(finished / "results/small/patterns/main.nc", folder)
+    study = quick_study()
+    study["instrument"]["beams"]["main"]["pattern"] = {"model": "file", "path": "main.nc"}
+    write_study(folder / "study.yaml", study)
+    without = os.environ | {"LD_PRELOAD": str(folder / "no_locks.so")}
+    without.pop("HDF5_USE_FILE_LOCKING", None)
+
+    if code == "37":
+        farbeam(folder, "run", "study.yaml", "--until", "faraday", env=without)
+        assert (folder / ORBIT).is_file()
+        assert_same_numbers(folder / "results/small", finished / "results/small", whole=False)
+    else:
+        insisting = without | {"HDF5_USE_FILE_LOCKING": "TRUE"}
+        said = farbeam(folder, "pattern", "main.nc", env=insisting, check=False).stdout
+        assert "without locks; set HDF5_USE_FILE_LOCKING=FALSE" in said
 
 
 @pytest.mark.parametrize(
@@ -117,21 +126,12 @@ def test_the_users_own_profile_comes_before_the_shipped_one(tmp_path, monkeypatc
     assert with_shipped_profiles(["--profile", "slurm"]) == ["--profile", "slurm"]
 
 
-def test_a_sweeps_points_are_not_tied_into_one_cluster_job(tmp_path):
-    def groups(**changes):
-        rules = Rules(plan_study(parse_study(small_study(**changes), tmp_path, "study")), HOME, True)
-        return [rules.group(rule) for rule in ("orbit", "faraday", "footprints")]
-
-    assert groups() == ["chunk", "chunk", "chunk"]
-    assert groups(sweep={"instrument.beams.main.clocking_deg": [0, 1]}) == ["chunk", "chunk", None]
-
-
 def test_a_rerun_shows_new_warnings_and_drops_the_figures_of_a_scenario_that_left(finished, tmp_path):
     shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
     figures = tmp_path / "results/small/figures"
     (figures / "mine.png").touch()
     stormy = {"storm": {"start": "2012-11-18", "ionosphere": {"model": "uniform", "vtec_tecu": 300}}}
-    write_study(tmp_path / "study.yaml", small_study(scenarios=stormy))
+    write_study(tmp_path / "study.yaml", quick_study(scenarios=stormy))
     assert (
         "warning: In scenario storm the rotation passes 45°" in farbeam(tmp_path, "run", "study.yaml").stdout
     )

@@ -58,10 +58,14 @@ def assert_same_numbers(root, reference, whole=True):
     assert files(reference)
     assert not whole or files(root) == files(reference)
     for file in files(root):
-        if file.suffix == ".csv":
-            assert (root / file).read_text() == (reference / file).read_text(), file
-        else:
-            xr.testing.assert_equal(xr.load_dataset(root / file), xr.load_dataset(reference / file))
+        assert_same_file(root / file, reference / file)
+
+
+def assert_same_file(path, reference):
+    if path.suffix == ".nc":
+        xr.testing.assert_equal(xr.load_dataset(path), xr.load_dataset(reference))
+    else:
+        assert path.read_text() == reference.read_text(), path
 
 
 def running_job(process, stage):

@@ -1,6 +1,7 @@
 """Running studies in tests: through Snakemake, or job by job in this process."""
 
 import fcntl
+import os
 import subprocess
 import sys
 import warnings
@@ -33,6 +34,12 @@ def small_study(**changes):
     }
     replaced = {key: changes.pop(key) for key in ("scenarios", "sampling") if key in changes}
     return merged(study, changes) | replaced
+
+
+def quick_study(**changes):
+    """The same with only the quickest corrections and figures, for tests of the workflow itself."""
+    quick = {"corrections": {"methods": ["none", "reference_site", "apc"]}, "figures": {"dpi": 50}}
+    return merged(quick, small_study(**changes))
 
 
 def write_study(path, study):
@@ -69,10 +76,14 @@ def run_in_process(folder, study, *files):
     return folder / plan.root
 
 
-def paper_results(folder):
+def made_once(tmp_path_factory, name, make):
+    """A folder that `make` has filled. Workers of one test run share it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
     folder.mkdir(exist_ok=True)
-    with (folder / "turn").open("w") as turn:
+    with (folder.parent / f"{name}.turn").open("a+") as turn:
         fcntl.flock(turn, fcntl.LOCK_EX)
-        if not (folder / "results" / "paper" / "report.html").exists():
-            snakemake(folder)
-    return folder / "results" / "paper"
+        if not os.fstat(turn.fileno()).st_size:
+            make(folder)
+            turn.write("made")
+    return folder

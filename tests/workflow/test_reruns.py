@@ -1,4 +1,4 @@
-"""Snakemake reruns what a change reaches, and nothing else. The test edits a copy of the checkout."""
+"""Snakemake reruns what a change reaches, and nothing else."""
 
 import re
 import shutil
@@ -7,51 +7,52 @@ import farbeam
 from helpers.workflow_runs import CHECKOUT, small_study, snakemake, write_study
 
 
-def planned_rules(folder, checkout):
-    output = snakemake(folder, "--configfile", "study.yaml", "--dry-run", checkout=checkout).stdout
+def planned_rules(folder, *options, checkout=CHECKOUT):
+    output = snakemake(folder, "--configfile", "study.yaml", "--dry-run", *options, checkout=checkout).stdout
     return set(re.findall(r"^ *(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all"}
 
 
-def test_reruns(tmp_path):
-    checkout, folder = tmp_path / "copy of checkout", tmp_path / "mon étude"
+def test_an_edit_to_the_code_reruns_the_stages_that_run_it(finished, tmp_path):
+    checkout, folder = tmp_path / "copy of checkout", shutil.copytree(finished, tmp_path / "mon étude")
     shutil.copytree(CHECKOUT, checkout, ignore=shutil.ignore_patterns(".*", "results", "tests", "docs"))
-    folder.mkdir()
-    pattern_path = folder / "my $beam {1} 'x'.nc"
-    farbeam.model_pattern("gaussian", hpbw_deg=6).to_netcdf(pattern_path)
-    study = small_study(name="my study")
-    study["instrument"]["beams"]["main"]["pattern"] = {"model": "file", "path": pattern_path.name}
-    write_study(folder / "study.yaml", study)
-    snakemake(folder, "--configfile", "study.yaml", checkout=checkout)
-    assert [path.name for path in (folder / "results").iterdir()] == ["my study"]
-    assert [path.name for path in (folder / "results" / "my study" / "patterns").iterdir()] == ["main.nc"]
-    assert planned_rules(folder, checkout) == set()
 
-    def rules_after_changing(path, change):
-        before = path.read_bytes()
-        change(path)
-        rules = planned_rules(folder, checkout)
-        path.write_bytes(before)
+    def rules_after_adding(name, line):
+        path = checkout / "workflow" / "farbeam" / name
+        before = path.read_text("utf-8")
+        path.write_text(f"{before}{line}\n", "utf-8")
+        rules = planned_rules(folder, checkout=checkout)
+        path.write_text(before, "utf-8")
         return rules
 
-    def add_comment(path):
-        path.write_text(path.read_text() + "# edited\n")
-
-    package = checkout / "workflow" / "farbeam"
-    assert rules_after_changing(package / "figures" / "journal.mplstyle", add_comment) == {
-        "figures",
-        "report_page",
-    }
-    physics = rules_after_changing(package / "scene" / "permittivity" / "klein_swift.py", add_comment)
+    assert rules_after_adding("storage/variables.py", 'ATTRIBUTES["new"] = _flag("new")') == set()
+    assert rules_after_adding("figures/journal.mplstyle", "# edited") == {"figures", "report_page"}
+    physics = rules_after_adding("scene/permittivity/klein_swift.py", "# edited")
     assert physics >= {"footprints", "tables", "figures"}
     assert not physics & {"orbit", "pattern"}
-    new_file = rules_after_changing(pattern_path, farbeam.model_pattern("gaussian", hpbw_deg=5).to_netcdf)
-    assert new_file >= {"pattern", "weights", "footprints", "tables"}
-    assert not new_file & {"orbit", "faraday"}
-    new_sea = rules_after_changing(
-        folder / "study.yaml", lambda path: write_study(path, study | {"surface": {"sst_c": 20}})
-    )
-    assert new_sea >= {"footprints", "tables"}
-    assert not new_sea & {"orbit", "faraday", "pattern", "weights", "apc"}
+
+
+def test_snakemakes_own_records_do_not_matter(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".snakemake"))
+    (tmp_path / "results/small/tables/patterns.csv").unlink()
+    in_a_database = ["--persistence-backend", "db"]
+    snakemake(tmp_path, "--configfile", "study.yaml", *in_a_database)
+    assert (tmp_path / "results/small/tables/patterns.csv").is_file()
+    assert planned_rules(tmp_path, *in_a_database) == set()
+
+
+def test_a_users_file_counts_by_its_content_whatever_its_name(tmp_path):
+    path = tmp_path / "my $beam {1} 'x'.nc"
+    farbeam.model_pattern("gaussian", hpbw_deg=6).to_netcdf(path)
+    study = small_study(name="my study")
+    study["instrument"]["beams"]["main"]["pattern"] = {"model": "file", "path": path.name}
+    write_study(tmp_path / "study.yaml", study)
+    snakemake(tmp_path, "--configfile", "study.yaml", "--until", "pattern")
+    assert (tmp_path / "results/my study/patterns/main.nc").is_file()
+
+    path.touch()
+    assert "pattern" not in planned_rules(tmp_path)
+    farbeam.model_pattern("gaussian", hpbw_deg=5).to_netcdf(path)
+    assert "pattern" in planned_rules(tmp_path)
 
 
 def test_a_bad_study_stops_before_any_job_with_one_line(tmp_path):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.file_locks import do_without_locks_if_need_be
+from farbeam.home import SNAKEFILE
 from farbeam.version import __version__
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from farbeam.api.read_pattern import read_pattern
 
 __all__ = [
+    "SNAKEFILE",
     "FarbeamError",
     "FarbeamWarning",
     "__version__",

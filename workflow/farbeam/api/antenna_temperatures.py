@@ -11,7 +11,7 @@ from typing import Any
 import xarray as xr
 
 from farbeam.api.channels import kept_channels
-from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.errors import FarbeamError, FarbeamWarning, warn
 from farbeam.integrate.simulate import simulate
 from farbeam.pipeline.code_digest import code_digest
 from farbeam.stages.footprints import FootprintsStage
@@ -42,10 +42,14 @@ def antenna_temperatures(
         (scenario,) = settings.scenarios
     if scenario is None or scenario not in settings.scenarios:
         raise FarbeamError(f"{source}: choose a scenario from {', '.join(settings.scenarios)}")
-    check_study(settings, source)
+    built = truth(settings)
+    # The patterns are checked as they are built, which a second call is spared.
+    noted = check_study(_alone(built, scenario), source, patterns=False)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FarbeamWarning)
-        dataset = _simulated(truth(settings), scenario)
+        for text in noted:
+            warn(text)
+        dataset = _simulated(built, scenario)
     said = {str(each.message): each for each in caught}
     for each in said.values():
         warnings.warn(each.message, stacklevel=2)
@@ -53,14 +57,18 @@ def antenna_temperatures(
     return dataset.assign_attrs(warnings=json.dumps(own))
 
 
+def _alone(study: Study, scenario: str) -> Study:
+    """Without all that has no bearing on this scenario's temperatures."""
+    others = {"sweep": None, "as_built": None, "compare_with_paper": False, "compare_faraday_methods": []}
+    return study.model_copy(update=others | {"scenarios": {scenario: study.scenarios[scenario]}})
+
+
 def _simulated(study: Study, scenario: str) -> xr.Dataset:
     """Piece by piece, since the integrators need several times the memory of their result."""
-    channels = kept_channels(study, study.scene_of(scenario).normalise == "sphere")
     flight, parts = study.flight(), []
     stages = [FootprintsStage.of(study, scenario, chunk) for chunk in chunks(study, scenario)]
+    channels = kept_channels(study, stages[0].radiometer, stages[0].scene.normalise == "sphere")
     for stage, piece in [(each, piece) for each in stages for piece in each.pieces()]:
-        for channel in channels:
-            channel.flight = stage.radiometer.flight
         track = flight.track(stage.chunk.timeline, stage.chunk.indices(piece))
         part = simulate(
             track,

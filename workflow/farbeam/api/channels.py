@@ -2,15 +2,18 @@
 
 import warnings
 from collections import OrderedDict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from threading import Lock
 from typing import Any
 
 from farbeam.antenna.pattern import Pattern
+from farbeam.errors import FarbeamError
+from farbeam.geometry.track import SteadyFlight
 from farbeam.integrate.channel import Channel
 from farbeam.stages.pattern import PatternStage
 from farbeam.storage.provenance import sha256
 from farbeam.study.model import Study
+from farbeam.study.radiometer import Radiometer
 
 # Enough for an instrument with the most beams that a study may have.
 _MOST_KEPT = 32
@@ -20,8 +23,8 @@ _MOST_KEPT = 32
 class _Kept:
     pattern: Pattern
     warnings: list[Warning | str]
-    channel: Channel | None = None
-    # What the channel was made from, besides the pattern.
+    channels: dict[SteadyFlight | None, Channel] = field(default_factory=dict)
+    # What the channels were made from, besides the pattern.
     antenna: tuple[Any, ...] = ()
 
 
@@ -29,23 +32,26 @@ _kept: OrderedDict[tuple[str, ...], _Kept] = OrderedDict()
 _turn = Lock()
 
 
-def kept_channels(study: Study, whole_sphere: bool) -> list[Channel]:
-    """Of a study as built. A pattern's file counts by its content."""
-    radiometer, channels = study.radiometer(), []
+def kept_channels(study: Study, radiometer: Radiometer, whole_sphere: bool) -> list[Channel]:
+    """Of a study as built. A pattern's file or Dataset counts by its content."""
+    channels = []
     with _turn:
         for name, beam in radiometer.beams.items():
             kept = _kept_pattern(PatternStage.of(study, name), name)
             for message in kept.warnings:
                 warnings.warn(message, stacklevel=3)
-            if kept.channel is None or kept.antenna != (beam, radiometer.pattern_cases):
+            if kept.antenna != (beam, radiometer.pattern_cases):
+                kept.antenna, kept.channels = (beam, radiometer.pattern_cases), {}
+            if radiometer.flight not in kept.channels:
+                # The weights of one steady flight, and the layers that serve any other, are all that is kept.
+                kept.channels = {
+                    key: each for key, each in kept.channels.items() if key is None or not radiometer.flight
+                }
                 alone = radiometer.model_copy(update={"beams": {name: beam}})
-                (kept.channel,) = alone.channels({name: kept.pattern})
-                kept.antenna = (beam, radiometer.pattern_cases)
-            weights = kept.channel.stored_weights if kept.channel.flight == radiometer.flight else None
-            kept.channel = replace(
-                kept.channel, whole_sphere=whole_sphere, flight=radiometer.flight, stored_weights=weights
-            )
-            channels.append(kept.channel)
+                (kept.channels[radiometer.flight],) = alone.channels({name: kept.pattern})
+            channel = replace(kept.channels[radiometer.flight], whole_sphere=whole_sphere)
+            kept.channels[radiometer.flight] = channel
+            channels.append(channel)
     return channels
 
 
@@ -54,7 +60,10 @@ def _kept_pattern(settings: PatternStage, beam: str) -> _Kept:
     if key not in _kept:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            pattern = settings.pattern.build(settings.frequency_ghz, **settings.aim)
+            try:
+                pattern = settings.pattern.build(settings.frequency_ghz, **settings.aim)
+            except FarbeamError as error:
+                raise FarbeamError(f"instrument.beams.{beam}.pattern: {error}") from None
         _kept[key] = _Kept(pattern, [each.message for each in caught])
     _kept.move_to_end(key)
     while len(_kept) > _MOST_KEPT:

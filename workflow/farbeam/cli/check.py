@@ -4,8 +4,8 @@ import shutil
 import sys
 from pathlib import Path
 
-from farbeam.cli.home import HOME, PAPER_STUDY
 from farbeam.cli.size import run_size
+from farbeam.home import HOME, PAPER_STUDY
 from farbeam.pipeline.adapter import read_plan
 from farbeam.pipeline.limits import require_plannable
 from farbeam.study.check import check_study

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from farbeam.cli.home import HOME
+from farbeam.home import HOME, PAPER_STUDY
 from farbeam.pipeline.adapter import read_plan
-from farbeam.study.load import parse_study
+from farbeam.study.load import load_study, parse_study
 
-_USES_EVERY_STAGE = {
+_USES_MOST_STAGES = {
     "name": "graph",
     "instrument": {"preset": "aquarius"},
     "sampling": {"days": 1},
@@ -19,11 +19,13 @@ _USES_EVERY_STAGE = {
 
 def rule_graph() -> str:
     """A Mermaid chart of which stage feeds which, less the edges that a longer way implies."""
-    jobs = read_plan(parse_study(_USES_EVERY_STAGE, Path.cwd(), "graph"), HOME).jobs()
-    stage_of = {job.target: job.stage for job in jobs}
+    shipped = [PAPER_STUDY, *HOME.glob("config/examples/*_flight.yaml")]
     sources: dict[str, set[str]] = {}
-    for job in jobs:
-        sources.setdefault(job.stage, set()).update(stage_of[path] for path in job.sources)
+    for study in (parse_study(_USES_MOST_STAGES, Path.cwd(), "graph"), *map(load_study, shipped)):
+        jobs = read_plan(study, HOME).jobs()
+        stage_of = {job.target: job.stage for job in jobs}
+        for job in jobs:
+            sources.setdefault(job.stage, set()).update(stage_of[path] for path in job.sources)
 
     def ancestors(stage: str) -> set[str]:
         return sources[stage].union(*map(ancestors, sources[stage]))

@@ -8,8 +8,8 @@ from string import Template
 
 from pydantic import TypeAdapter
 
-from farbeam.cli.home import HOME
 from farbeam.errors import FarbeamError
+from farbeam.home import HOME
 from farbeam.storage.atomic import atomic_path
 from farbeam.study.load import parse_part
 from farbeam.study.presets import PRESETS

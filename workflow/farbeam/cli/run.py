@@ -4,17 +4,17 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from farbeam.cli.home import HOME, PAPER_STUDY
 from farbeam.cli.main import INTERRUPTED
 from farbeam.cli.summary import print_results
 from farbeam.cli.watch import watched
 from farbeam.errors import FarbeamError
+from farbeam.home import HOME, PAPER_STUDY, SNAKEFILE
 from farbeam.pipeline.adapter import CommandLine, has_profile
 from farbeam.pipeline.snakefile import STUDY_KEY
 from farbeam.study.load import load_study
 
 # As in profiles/default, which gives way to any profile of that name in the user's folder.
-_DEFAULTS = ["--snakefile", str(HOME / "Snakefile"), "--scheduler=greedy", "--nolock", "--rerun-incomplete"]
+_DEFAULTS = ["--snakefile", SNAKEFILE, "--scheduler=greedy", "--nolock", "--rerun-incomplete"]
 _ASK_FOR_SNAKEMAKES_OUTPUT = (
     "dryrun",
     "verbose",

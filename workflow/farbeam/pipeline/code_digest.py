@@ -13,8 +13,8 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^( *)from farbeam\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?:(?: .*)?\n)*", re.MULTILINE)
 _QUOTED_NAME = re.compile(r'"([\w{}*./-]+)"')
-# Each file's record holds a digest of just its own variables' entries in this table.
-_VARIABLES = _PACKAGE / "storage" / "variables.py"
+# Each file's record holds a digest of just its own variables' entries in these tables.
+_VARIABLES = set((_PACKAGE / "storage").glob("*variables.py"))
 
 
 def digest(value: Any) -> str:
@@ -27,7 +27,7 @@ def script_sources(script: Path) -> list[Path]:
     found: set[Path] = {script}
     pending = list(_needs(script))
     while pending:
-        if (path := pending.pop()) not in found and path != _VARIABLES:
+        if (path := pending.pop()) not in found and path not in _VARIABLES:
             found.add(path)
             pending += _needs(path) if path.suffix == ".py" else []
     return [script, *sorted(found - {script})]

@@ -1,6 +1,9 @@
 """The values of the rules' wildcards, for `STUDY.each`. Those of `root` are in roots.py."""
 
+from dataclasses import replace
+
 from farbeam.integrate.channel import Method
+from farbeam.stages.altitudes import lasting_span_km
 from farbeam.stages.base import as_built, per_study
 from farbeam.stages.chunks import chunk_count
 from farbeam.study.method import scenario_method, training_method
@@ -56,4 +59,8 @@ def modelling(study: Study, scenario: str) -> list[Method]:
 @per_study
 def radiometer_of(study: Study) -> Radiometer:
     """As built."""
-    return as_built(study).radiometer()
+    radiometer = as_built(study).radiometer()
+    if not (flight := radiometer.flight):
+        return radiometer
+    span_km = lasting_span_km(as_built(study).instrument.orbit, flight.altitude_span_km)
+    return radiometer.model_copy(update={"flight": replace(flight, altitude_span_km=span_km)})

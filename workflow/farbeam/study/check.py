@@ -23,12 +23,12 @@ _PAPER_NEEDS = {
 }
 
 
-def check_study(study: Study, source: str) -> list[str]:
+def check_study(study: Study, source: str, patterns: bool = True) -> list[str]:
     """Raise FarbeamError for the first problem, or return the warnings. `source` opens each message."""
     done: set[str] = set()
     with _blaming(source):
         with _gathering() as found:
-            _check(study, done)
+            _check(study, done, patterns)
             for label, built in studies_as_built(study):
                 with _blaming(label):
                     _check(built, done)
@@ -46,7 +46,7 @@ def check_study(study: Study, source: str) -> list[str]:
     return [*found, *point_warnings(at_points), *of_patterns]
 
 
-def _check(study: Study, done: set[str]) -> None:
+def _check(study: Study, done: set[str], patterns: bool = True) -> None:
     def first_time(*settings: Any) -> bool:
         """Scenarios and sweep points share files, which are slow to read."""
         is_new = repr(settings) not in done
@@ -88,6 +88,8 @@ def _check(study: Study, done: set[str]) -> None:
     for name, beam in instrument.beams.items():
         with _blaming(f"instrument.beams.{name}.look_deg"):
             check_look(study, name)
+        if not patterns:
+            continue
         with _blaming(f"instrument.beams.{name}.pattern"):
             if isinstance(beam.pattern, ReflectorPattern):
                 if first_time(beam.pattern, instrument.frequency_ghz, beam.look_deg, beam.azimuth_deg):

@@ -1,13 +1,34 @@
 """A pattern read from the user's files."""
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    SerializationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from farbeam.study.base import InputFile, Settings
+from farbeam.study.field_values import GivenArray
 
 if TYPE_CHECKING:
     from farbeam.antenna.pattern import Pattern
+
+
+def _or_dataset(given: Any, as_path: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(given, GivenArray):
+        return given
+    return GivenArray(given) if hasattr(given, "coords") else as_path(given)
+
+
+def _recorded(value: Any, info: SerializationInfo) -> Any:
+    return str(value) if info.mode == "json" else value
+
+
+FileOrDataset = Annotated[InputFile, WrapValidator(_or_dataset), PlainSerializer(_recorded)]
 
 
 class FilePattern(Settings):
@@ -15,8 +36,8 @@ class FilePattern(Settings):
 
     model: Literal["file"]
     """The format is told by the file's content."""
-    path: InputFile | None = None
-    """A file with both ports, or with one port if `second_port` is set."""
+    path: FileOrDataset | None = None
+    """A file with both ports, or with one port if `second_port` is set. From Python, also a Dataset."""
     v: InputFile | None = None
     """The file of the V port, which is polarised along x."""
     h: InputFile | None = None
@@ -72,8 +93,11 @@ class FilePattern(Settings):
     def build(self, frequency_ghz: float | None) -> "Pattern":
         """The calibrated pattern in the beam's frame, for an instrument at this frequency."""
         from farbeam.readers.patterns.assemble import assemble
+        from farbeam.readers.patterns.in_memory import LABEL, dataset_field
         from farbeam.readers.patterns.options import Options
 
         files = {"path": self.path, "v": self.v, "h": self.h}
         options = Options(**self.model_dump(exclude={"model", *files}))
+        if isinstance(self.path, GivenArray):
+            return assemble({"path": LABEL}, options, frequency_ghz, dataset_field(self.path.data))
         return assemble({key: path for key, path in files.items() if path}, options, frequency_ghz)

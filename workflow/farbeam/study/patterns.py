@@ -1,8 +1,8 @@
 """Pattern models."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from farbeam.errors import FarbeamError
 from farbeam.study.base import Settings
@@ -84,4 +84,13 @@ class ReflectorPattern(Settings):
         return reflector
 
 
-PatternModel = Annotated[GaussianPattern | ReflectorPattern | FilePattern, Field(discriminator="model")]
+def _bare_dataset(given: Any) -> Any:
+    """From Python, a Dataset stands for `{model: file, path: ...}`."""
+    return {"model": "file", "path": given} if hasattr(given, "coords") else given
+
+
+PatternModel = Annotated[
+    GaussianPattern | ReflectorPattern | FilePattern,
+    Field(discriminator="model"),
+    BeforeValidator(_bare_dataset),
+]

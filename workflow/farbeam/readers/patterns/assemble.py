@@ -28,9 +28,14 @@ from farbeam.readers.text import file_error
 _BOTH_PORTS = "holds both ports; name it under `path`, with no `second_port`"
 
 
-def assemble(paths: dict[str, Path], options: Options, instrument_ghz: float | None) -> Pattern:
-    """`paths` is keyed by "path", or by "v", "h" or both in that order."""
-    fields = [(path, _read(key, path, options, instrument_ghz)) for key, path in paths.items()]
+def assemble(
+    paths: dict[str, Path], options: Options, instrument_ghz: float | None, given: Field | None = None
+) -> Pattern:
+    """`paths` is keyed by "path", or by "v", "h" or both in that order. `given` replaces the file's sets."""
+    fields = [
+        (path, _chosen(key, path, [given] if given else read_fields(path)[1], options, instrument_ghz))
+        for key, path in paths.items()
+    ]
     files = _regridded(fields, options)
     for ports in files:
         for caveat in ports.caveats:
@@ -61,8 +66,9 @@ def assemble(paths: dict[str, Path], options: Options, instrument_ghz: float | N
     return pattern.calibrated()
 
 
-def _read(key: str, path: Path, options: Options, instrument_ghz: float | None) -> Field:
-    fields = read_fields(path)[1]
+def _chosen(
+    key: str, path: Path, fields: list[Field], options: Options, instrument_ghz: float | None
+) -> Field:
     if key == "h" and options.h_set_index is not None:
         options = replace(options, set_index=options.h_set_index)
     field = fields[choose_set(path, fields, options, instrument_ghz)]

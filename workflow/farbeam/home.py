@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parent
 _CHECKOUT = _PACKAGE.parents[1]
 
 # A wheel carries a copy. An editable install has one too, but frozen, so the checkout comes first.
@@ -11,4 +11,5 @@ HOME = (
     if _PACKAGE.parent.name == "workflow" and (_CHECKOUT / "Snakefile").is_file()
     else _PACKAGE / "_workflow"
 )
+SNAKEFILE = str(HOME / "Snakefile")
 PAPER_STUDY = HOME / "config" / "config.yaml"

@@ -1,0 +1,66 @@
+"""Another Snakefile imports farbeam's, as docs/architecture.md shows."""
+
+import re
+import shutil
+import sys
+
+import pandas as pd
+import xarray as xr
+import yaml
+
+from helpers.command_runs import farbeam, run
+from helpers.workflow_runs import CHECKOUT, quick_study, snakemake
+
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+
+
+def documented_snakefile():
+    manual = (CHECKOUT / "docs/architecture.md").read_text("utf-8")
+    return re.search(r"```python\n(import farbeam\n.*?)```", manual, re.DOTALL)[1]
+
+
+def test_the_documented_snakefile_adds_a_table_that_farbeam_leaves_alone(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
+    snakefile = documented_snakefile().replace("results/mine/", "results/small/").replace("/hsa.", "/flat.")
+    (tmp_path / "Snakefile").write_text(snakefile)
+    merged = tmp_path / "results/small/antenna_temperature/flat.nc"
+    merged.write_text("damaged")
+    table = tmp_path / "results/small/warmest.csv"
+
+    run([*SNAKEMAKE, "results/small/warmest.csv"], tmp_path)
+    assert pd.read_csv(table).ta_v.item() == float(xr.load_dataset(merged).ta_v.max())
+
+    farbeam(tmp_path, "run", "study.yaml", "--until", "statistics")
+    assert table.is_file()
+
+
+def test_a_module_takes_its_study_from_config_and_two_can_stand_side_by_side(tmp_path):
+    studies = {
+        name: quick_study(name=name, sampling={"samples": count}) for name, count in (("a", 3), ("b", 5))
+    }
+    (tmp_path / "both.yaml").write_text(yaml.safe_dump(studies))
+    modules = "".join(
+        f'module {name}:\n    snakefile: farbeam.SNAKEFILE\n    config: config["{name}"]\n'
+        f"use rule * from {name} as {name}_*\n"
+        for name in studies
+    )
+    (tmp_path / "Snakefile").write_text(f'import farbeam\nconfigfile: "both.yaml"\n{modules}')
+    targets = [f"results/{name}/orbit/flat/00000.nc" for name in studies]
+
+    run([*SNAKEMAKE, *targets], tmp_path)
+
+    assert [xr.load_dataset(tmp_path / each).sizes["time"] for each in targets] == [3, 5]
+
+
+def test_the_manuals_new_stage_runs(finished, tmp_path):
+    checkout, folder = tmp_path / "checkout", shutil.copytree(finished, tmp_path / "work")
+    shutil.copytree(CHECKOUT, checkout, ignore=shutil.ignore_patterns(".*", "results", "tests", "docs"))
+    manual = (CHECKOUT / "docs/architecture.md").read_text("utf-8").partition("## Adding a stage")[2]
+    for name, code in re.findall(r"`([\w/]+/polar\.\w+)`.*?```python\n(.*?)```", manual, re.DOTALL):
+        (checkout / name).write_text(code)
+    with (checkout / "Snakefile").open("a") as snakefile:
+        snakefile.write('\n\ninclude: "rules/polar.smk"\n')
+
+    snakemake(folder, "--configfile", "study.yaml", "--", "results/small/polar/flat.nc", checkout=checkout)
+
+    assert abs(xr.load_dataset(folder / "results/small/polar/flat.nc").sc_lat).min() > 60
