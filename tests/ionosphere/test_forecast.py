@@ -6,6 +6,8 @@ import pytest
 import farbeam
 from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.ionosphere import igrf
+from farbeam.study.check import check_study
+from farbeam.study.load import parse_study
 
 RAY = {"sc_lat_deg": 40, "sc_lon_deg": -60, "sc_alt_km": 660, "look_deg": 30, "bearing_deg": 90}
 UNIFORM = {"model": "uniform", "vtec_tecu": 30}
@@ -40,6 +42,21 @@ def test_iri_in_2050_needs_only_a_flux(caplog):
     assert not [each for each in caplog.records if each.levelname == "ERROR"]
     with pytest.raises(FarbeamError, match="f107"):
         angle_deg("2050-12-20", "hold", {"model": "iri"})
+
+
+def test_a_real_scene_in_2050_takes_the_suns_flux_from_the_ionosphere(tmp_path):
+    beam = {"look_deg": 30, "azimuth_deg": 90, "pattern": {"model": "gaussian", "hpbw_deg": 6}}
+    keys = {
+        "name": "late",
+        "instrument": {"preset": "aquarius", "beams": {"only": beam}},
+        "scene": "real",
+        "geomagnetic_field": "hold",
+        "scenarios": {"late": {"start": "2050-12-30", "ionosphere": {"model": "iri", "f107": 150}}},
+    }
+    study = parse_study(keys, tmp_path, "study")
+    [warning] = check_study(study, "study")
+    assert "IGRF-14 ends on 2030-01-01" in warning
+    assert study.scene_of("late").sky.f107 == 150
 
 
 def test_the_warning_states_what_past_forecasts_erred_by():

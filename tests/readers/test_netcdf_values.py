@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import farbeam
+from farbeam.antenna.pattern import TERMS
 from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.readers.grids.sea_grid import read_sea_field
 from farbeam.readers.netcdf_values import unpacked
@@ -89,3 +91,17 @@ def test_coordinates_are_unpacked_and_their_stale_ranges_ignored(tmp_path):
         tmp_path / "b.nc", encoding={"lat": {"dtype": "i2", "scale_factor": 0.01, "_FillValue": -32768}}
     )
     assert read_sea_field(tmp_path / "b.nc", "sst").at(40, -100) == pytest.approx(17, abs=1e-4)
+
+
+def test_a_packed_pattern_with_unpacked_ranges(tmp_path):
+    theta, phi = np.arange(0, 181, 5.0), np.arange(0, 360, 30.0)
+    co_polar = np.exp(-((theta[:, None] / 40) ** 2)) + 0 * phi
+    terms = np.array([co_polar, 0 * co_polar, 0 * co_polar, co_polar])
+    real = xr.DataArray(terms, {"term": list(TERMS), "theta": theta, "phi": phi})
+    plain = xr.Dataset({"g_real": real, "g_imag": 0 * real})
+    plain.to_netcdf(tmp_path / "plain.nc")
+    plain.g_real.attrs["valid_range"], plain.phi.attrs["valid_range"] = [-1.0, 1.0], [-180.0, 180.0]
+    packing = {"dtype": "i4", "scale_factor": 1e-9, "_FillValue": -(2**31)}
+    plain.to_netcdf(tmp_path / "packed.nc", encoding={"g_real": packing})
+    expected, found = (farbeam.read_pattern(tmp_path / name) for name in ("plain.nc", "packed.nc"))
+    xr.testing.assert_allclose(found, expected, atol=1e-6)

@@ -4,66 +4,19 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from math import inf
-from typing import Protocol
 
 import numpy as np
 
 from farbeam.numerics.arrays import Array
 from farbeam.numerics.lat_lon_map import LatLonMap
+from farbeam.numerics.map_clocks import Clock, Steady
 from farbeam.numerics.map_stack import KM_PER_DEGREE, MapStack
 from farbeam.numerics.polar_blur import continue_over_poles
 
-# Of each field. Three maps are kept in any case.
+# Of each field. Two maps are kept in any case.
 _CACHE_BYTES = 40 << 20
-_SECOND = np.timedelta64(1, "s")
 # The NetCDF library serves one thread at a time.
 _LOADING = threading.RLock()
-
-
-class Clock(Protocol):
-    @property
-    def step_s(self) -> float: ...
-
-    def bracket(self, time: Array) -> tuple[Array, Array, Array]:
-        """The maps before and after each time, and the share of the way between them."""
-
-
-class Steady:
-    step_s = inf
-
-    def bracket(self, time: Array) -> tuple[Array, Array, Array]:
-        return np.zeros(1, int), np.zeros(1, int), np.zeros(1)
-
-
-class MidMonths:
-    """Twelve maps from January on, each at the middle of its month in every year."""
-
-    step_s = 29.5 * 86400
-
-    def bracket(self, time: Array) -> tuple[Array, Array, Array]:
-        one = np.timedelta64(1, "M")
-        months = np.arange(time.min().astype("M8[M]") - one, time.max().astype("M8[M]") + 3 * one)
-        starts = months.astype("M8[s]")
-        early, late, share = Epochs(starts[:-1] + np.diff(starts) // 2).bracket(time)
-        return months.astype(int)[early] % 12, months.astype(int)[late] % 12, share
-
-
-@dataclass(frozen=True, eq=False)
-class Epochs:
-    """Two or more increasing times. The first and last maps also serve the times beyond them."""
-
-    times: Array
-
-    @property
-    def step_s(self) -> float:
-        return float(np.diff(self.times).min() / _SECOND)
-
-    def bracket(self, time: Array) -> tuple[Array, Array, Array]:
-        time, times = time.astype("M8[us]"), self.times.astype("M8[us]", copy=False)
-        early = np.searchsorted(times[1:-1], time, "right")
-        share = np.clip((time - times[early]) / (times[early + 1] - times[early]), 0, 1)
-        return early, early + 1, share
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +47,15 @@ class MapSeries:
 
     def map(self, index: int) -> MapStack:
         with _LOADING:
-            stack = self._cache[index] = self._cache.pop(index, None) or self.load(index)
-            if len(self._cache) > max(3, _CACHE_BYTES // stack.values.nbytes):
-                del self._cache[next(iter(self._cache))]
+            if index in self._cache:
+                stack = self._cache.pop(index)
+            else:
+                # The oldest goes first, since reading a map takes several times its size.
+                sizes = [each.values.nbytes for each in self._cache.values()]
+                if len(sizes) > 1 and sum(sizes) + sizes[0] > _CACHE_BYTES:
+                    del self._cache[next(iter(self._cache))]
+                stack = self.load(index)
+            self._cache[index] = stack
         return stack
 
     def combined(self, matrix: Array) -> "MapSeries":

@@ -37,7 +37,9 @@ class MapStack:
     ) -> None:
         """`source` is the stack of which this is a coarser copy."""
         self.lat_deg, self.lon_deg = np.array(lat_deg, float), np.array(lon_deg, float)
-        self.values = np.ascontiguousarray(values, values.dtype if values.dtype == np.uint8 else np.float32)
+        self.values: Array = np.ascontiguousarray(
+            values, values.dtype if values.dtype == np.uint8 else np.float32
+        )
         self.valid = valid
         self.periodic: bool = source.periodic if source else closes_the_circle(lon_deg)
         turns = (-360, 0, 360) if self.periodic else (0,)
@@ -92,7 +94,7 @@ class MapStack:
 
     def _halved(self, axes: tuple[bool, ...]) -> "MapStack":
         values, nodes = self.values, [self.lat_deg, self.lon_deg]
-        for axis in np.flatnonzero(axes):
+        for axis in np.flatnonzero(axes).tolist():
             values = _in_groups(np.add, values, 2, axis + 1, np.float32)
             values *= 0.5
             nodes[axis] = _in_groups(np.add, nodes[axis], 2, 0) / 2

@@ -32,9 +32,10 @@ def unpacked(
             missing |= stored == (stored.dtype.type(fill) if stored.dtype.kind == "f" else fill)
         if unsigned:
             stored = stored.view(stored.dtype.str.replace("i", "u"))
-        values = stored if scale is None else stored * scale
-        values = values if offset is None else values + offset
-        values = np.array(values, values.dtype if values.dtype.kind == "f" else float)
+        kind = np.result_type(stored, *(each for each in (scale, offset) if each is not None))
+        values = np.array(stored, kind if kind.kind == "f" else float)
+        values *= 1 if scale is None else scale
+        values += offset or 0
         values[missing] = np.nan
     if not coordinate:
         hide_invalid(source, name, values, attributes, stored.dtype)
@@ -77,7 +78,7 @@ def hide_invalid(
             flagged = beyond[0] & (np.abs(values - (flag * scale + offset)) <= half_step)
             values[flagged] = np.nan
     given = ~np.isnan(values)
-    count = max(np.count_nonzero(given), 1)
+    count = int(np.count_nonzero(given)) or 1
     shares = [np.count_nonzero(each & given) / count for each in beyond]
 
     def fits(index: int) -> bool:

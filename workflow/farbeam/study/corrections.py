@@ -1,11 +1,12 @@
 """How corrections are fitted and scored."""
 
+import warnings
 from typing import Any, Literal, get_args
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.study.base import Settings
 from farbeam.study.ionospheres import IonosphereModel
 from farbeam.study.ionospheres.iri import IriClimate
@@ -93,7 +94,9 @@ class Corrections(Settings):
         if footprints > MOST_FOOTPRINTS_FOR_ALL:
             return [name for name in get_args(Method) if name not in _COSTLY]
         try:
-            self.prior("tec_map").check(start, end)
+            # The job that uses the prior gives its warnings.
+            with warnings.catch_warnings(action="ignore", category=FarbeamWarning):
+                self.prior("tec_map").check(start, end)
         except FarbeamError:
             return [name for name in get_args(Method) if name != "tec_map"]
         return list(get_args(Method))

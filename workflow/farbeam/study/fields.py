@@ -110,7 +110,7 @@ def _maps(value: FieldValue, quantity: str, start: np.datetime64, end: np.dateti
     from farbeam.readers.grids.climatology import CLIMATOLOGIES, read_climatology
 
     if value != "climatology":
-        return read_series(value, quantity).field(np.datetime64(start, "us"), np.datetime64(end, "us"))
+        return read_series(value, quantity).field(start, end)
     if quantity not in CLIMATOLOGIES:
         raise FarbeamError(f"{quantity}: there is no climatology of this; give a number or a file")
     return read_climatology(quantity)

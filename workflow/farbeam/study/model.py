@@ -247,6 +247,8 @@ class Study(Settings):
 
     def scene_of(self, scenario: str) -> SceneSettings:
         scene = SceneSettings.resolved(self, own := self.scenarios[scenario])
+        sky = scene.sky.with_default_f107(getattr(own.ionosphere, "f107", None))
+        scene = scene.model_copy(update={"sky": sky})
         observed = own.observations and ObservedFields.of(own.observations)
         return scene.model_copy(update={"observed": observed}) if observed else scene
 

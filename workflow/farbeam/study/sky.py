@@ -24,7 +24,8 @@ class SkySettings(Settings):
     moon: bool = False
     """The Moon."""
     f107: float | None = Field(None, ge=60, le=300)
-    """The F10.7 in sfu from which the Sun's flux follows. By default each day's observed 81-day mean."""
+    """The F10.7 in sfu from which the Sun's flux follows. By default the ionosphere's `f107` if it has
+    one, and else each day's observed 81-day mean."""
     sun_flux_sfu: float | None = Field(None, ge=0, le=1e7)
     """The Sun's flux at the instrument's frequency, in place of that from `f107`. It may be a burst's."""
 
@@ -43,6 +44,10 @@ class SkySettings(Settings):
     @property
     def shines(self) -> bool:
         return self.galaxy or self.sun or self.moon
+
+    def with_default_f107(self, f107: float | None) -> Self:
+        unsaid = self.sun and self.f107 is None and self.sun_flux_sfu is None
+        return self.model_copy(update={"f107": f107}) if unsaid and f107 else self
 
     def build(self, start: np.datetime64, end: np.datetime64) -> "Sky | None":
         if not self.shines:

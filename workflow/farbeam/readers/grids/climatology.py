@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from farbeam.numerics.arrays import Array
-from farbeam.numerics.map_series import MapSeries, MidMonths, Steady
+from farbeam.numerics.map_clocks import MidMonths, Steady
+from farbeam.numerics.map_series import MapSeries
 from farbeam.numerics.map_stack import KM_PER_DEGREE, MapStack
 from farbeam.readers.grids.quantities import COVER_CLASSES, QUANTITIES
 

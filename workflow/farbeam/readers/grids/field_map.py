@@ -114,7 +114,7 @@ class Layer:
             )
             raise source.error(f"{cause}. Check {advice}")
         values[~valid] = np.nan
-        return np.clip(values, *kind.limits, out=values), given - kept
+        return np.clip(values, *kind.limits, out=values), int(given - kept)
 
     def _units(self, variable: GridVariable) -> str:
         return variable.text("units") if self.units is None else self.units.strip().lower()

@@ -64,6 +64,7 @@ class FieldSeries:
     def field(self, start: np.datetime64, end: np.datetime64) -> MapSeries:
         """Raises or warns if the maps do not serve these times."""
         self._told.clear()
+        start, end = np.array([start, end], "M8[us]")
         self.calendar.require(start, end)
         warn_if_regional(self.grid)
         clock = self.calendar.clock
@@ -86,7 +87,7 @@ class FieldSeries:
                 strict=True,
             )
         values = self.recipe.finish(np.stack(maps) if len(maps) > 1 else maps[0][None])
-        valid = ~np.isnan(values).any(axis=0)
+        valid = np.asarray(~np.isnan(values).any(axis=0))
         if not valid.any():
             raise source.error("no cell has a value in every one of its maps")
         if not valid.all():
@@ -142,7 +143,7 @@ def series_in_files(paths: Sequence[Path], choice: Choice) -> FieldSeries:
 def series_in_memory(data: Any, choice: Choice) -> FieldSeries:
     """From an xarray DataArray or Dataset."""
     source = grids_in_memory(data, choice.quantity)
-    return FieldSeries([partial(nullcontext, source)], choice)
+    return FieldSeries([lambda: nullcontext(source)], choice)
 
 
 @lru_cache(maxsize=16)

@@ -7,7 +7,7 @@ import numpy as np
 from farbeam.errors import FarbeamError, warn
 from farbeam.ionosphere.tec_maps import time_range
 from farbeam.numerics.arrays import Array
-from farbeam.numerics.map_series import Clock, Epochs, MidMonths, Steady
+from farbeam.numerics.map_clocks import Clock, Epochs, MidMonths, Steady
 from farbeam.readers.grids.cf_time import MapTimes
 
 # A step this many times the usual one has lost a map. Months differ by less.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from farbeam.numerics.arrays import Array
+from farbeam.readers.netcdf_file import read_unpacked
 from farbeam.readers.patterns.field import require_size
 from farbeam.readers.text import file_error
 
@@ -19,12 +20,11 @@ def finite_values(path: Path, variable: Any, index: Any = ...) -> Array:
     # The library keeps decompressed chunks for every variable that has been read.
     if variable.group().data_model.startswith("NETCDF4"):
         variable.set_var_chunk_cache(size=0)
-    values = variable[index]
-    with np.errstate(invalid="ignore"):
-        usable = not np.ma.is_masked(values) and (np.abs(np.ma.getdata(values)) < _MAX_SINGLE).all()
-    if not usable:
+    # A pattern has no missing values, so a valid range can only be stale, as a coordinate's is.
+    values: Array = read_unpacked(path, variable, index, coordinate=True)
+    if not (np.abs(values) < _MAX_SINGLE).all():
         raise file_error(path, f"`{variable.name}` has missing, infinite or absurdly large values")
-    return np.ma.getdata(values)
+    return values
 
 
 def angle_deg(path: Path, variable: Any) -> Array:

@@ -40,7 +40,7 @@ class TecMap(IonosphereSettings):
         from farbeam.readers.tec.cf_maps import tec_maps_of
 
         series = read_series(self.vtec_tecu, "vtec_tecu")
-        maps = tec_maps_of(series, np.datetime64(start, "us"), np.datetime64(end, "us"), self.follow_sun)
+        maps = tec_maps_of(series, start, end, self.follow_sun)
         share = None if self.fraction_below == "gnss" else self.fraction_below
         # The first map is the same whichever times are asked for.
         return MappedIonosphere(maps, share, self.scale, maps.maps[0].range[1])
