@@ -11,15 +11,15 @@ _START_S = 1.0
 _FIXED_S = {
     "pattern": 2.0,
     "weights": 1.0,
-    "faraday": 2.0,
+    "faraday": 1.0,
     "apc": 2.0,
     "starts": 5.0,
-    "faraday_methods": 3.0,
+    "faraday_methods": 1.5,
     "figures": 10.0,
 }
-_NODE_ANGLES_S = 4e-4
-_PATH_FACTOR = 40
-_IRI_DAY_S = 2.0
+_NODE_ANGLES_S = 2e-4
+_PATH_FACTOR = 5
+_IRI_DAY_S = 0.4
 # For one beam at one time, by the method of integration. None is the direct one.
 _FOOTPRINT_S = {"shared_nodes": 1e-4, "ground_cells": 1e-4, None: 3e-2}
 # For one beam at one time, in one pattern case.
