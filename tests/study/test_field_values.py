@@ -27,7 +27,7 @@ def test_a_bare_path(tmp_path, monkeypatch, name):
     [
         ("sst_c", 290, "looks like kelvin"),
         ("ice_fraction", 40, "from 0 to 1, not 40"),
-        ("wind_m_s", float("nan"), "from 0 to 50"),
+        ("wind_m_s", float("nan"), "finite"),
         ("wind_m_s", True, "must be a number"),
         ("wind_m_s", "7.5 m/s", "must be a number"),
         ("wind_m_s", "climatolgy", "`climatology`"),

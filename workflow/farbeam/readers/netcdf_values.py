@@ -79,12 +79,12 @@ def hide_invalid(
             values[flagged] = np.nan
     given = ~np.isnan(values)
     count = int(np.count_nonzero(given)) or 1
-    shares = [np.count_nonzero(each & given) / count for each in beyond]
+    shares = [int(np.count_nonzero(each & given)) / count for each in beyond]
 
     def fits(index: int) -> bool:
         if shares[index] <= _NOTABLE_SHARE:
             return True
-        hidden = np.unique(values[beyond[index] & given]).size
+        hidden = int(np.unique(values[beyond[index] & given]).size)
         return hidden <= _MOST_CODES and (shares[index] < 0.5 or np.unique(values[given]).size > 4 * hidden)
 
     fitting = [index for index in range(len(readings)) if fits(index)]

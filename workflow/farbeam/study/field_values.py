@@ -143,6 +143,8 @@ class FieldRules:
             number = float("" if isinstance(value, bool) else value)
         except (TypeError, ValueError, OverflowError):
             raise ValueError(f"must be {_FORMS}, not {str(value)[:40]!r}") from None
+        if not np.isfinite(number):
+            raise ValueError("must be a finite number")
         kind = QUANTITIES[self.quantity]
         if kind.unit == "°C" and 200 < number < 400:
             raise ValueError(

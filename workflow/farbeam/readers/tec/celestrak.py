@@ -85,7 +85,7 @@ def _is_csv_header(line: str) -> bool:
 def _csv_rows(path: Path, lines: list[str], header: int) -> Iterator[Row]:
     records = dict(_csv_records(path, lines, header))
     try:
-        days = days_from_text([record["DATE"] for record in records.values()]) if records else []
+        days = list(days_from_text([record["DATE"] for record in records.values()])) if records else []
     except CellError as error:
         raise file_error(path, f"DATE {error}", list(records)[error.index]) from None
     mean, kind, daily = map(_plain, (_MEAN_COLUMN, _KIND_COLUMN, _DAILY_COLUMN))

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, WithJsonSchema, field_validator
 
 from farbeam.study.field_values import FieldFile, FieldValue, GivenArray
 from farbeam.study.fields import field_of, read_series
@@ -19,10 +19,13 @@ class TecMap(IonosphereSettings):
     smooth: ClassVar[bool] = False
 
     model: Literal["map"]
-    vtec_tecu: Annotated[FieldValue, field_of("vtec_tecu")]
+    vtec_tecu: Annotated[
+        FieldValue, field_of("vtec_tecu"), WithJsonSchema({"type": "string", "format": "path"})
+    ]
     """The maps, given as any [field](inputs.md#fields)'s are."""
     fraction_below: Annotated[float, Field(gt=0, le=1)] | Literal["gnss"] = 1.0
-    """The share of the maps' content that lies below the spacecraft. `gnss` is the default of `ionex`."""
+    """The share of the maps' content that lies below the spacecraft. Or `gnss`, for a share that follows
+    the altitude as that of `ionex` does."""
     follow_sun: bool | None = None
     """Turn each map with the Sun between its time and the next. By default, if they are 4 h apart or less."""
 
