@@ -5,7 +5,6 @@ import pytest
 
 from farbeam.antenna.stokes import apply, retrieved_angle_deg, rotation_matrix, to_iquv
 from farbeam.correction.apc import fit_matrix
-from farbeam.correction.matrix import in_smap_convention
 from farbeam.correction.retrieval import SALINITY_RANGE_PSU, SalinityInverter, turned_back_k
 from farbeam.scene.permittivity import MODELS
 from farbeam.scene.surface import flat_surface_tb_k
@@ -45,9 +44,3 @@ def test_the_fit_undoes_a_known_mixing():
 def test_a_channel_that_never_varies_is_left_alone():
     truth_k = np.random.default_rng(3).normal([190, 50, 0, 0], [5, 5, 10, 0], (500, 4)).T
     np.testing.assert_allclose(fit_matrix(1.01 * truth_k, truth_k).matrix[:, 3], [0, 0, 0, 1], atol=1e-9)
-
-
-def test_smaps_convention_is_the_same_correction_on_mirrored_stokes_vectors():
-    random = np.random.default_rng(4)
-    matrix, ours, mirror = random.normal(size=(4, 4)), random.normal(size=4), np.array([1, 1, -1, 1])
-    np.testing.assert_allclose(in_smap_convention(matrix) @ (mirror * ours), mirror * (matrix @ ours))

@@ -11,6 +11,7 @@ from farbeam.version import __version__
 if TYPE_CHECKING:
     from farbeam.api.antenna_temperatures import antenna_temperatures
     from farbeam.api.brightness import brightness
+    from farbeam.api.correct import correct
     from farbeam.api.faraday_angle import faraday_angle
     from farbeam.api.model_pattern import model_pattern
     from farbeam.api.pattern_merit import pattern_merit
@@ -23,6 +24,7 @@ __all__ = [
     "__version__",
     "antenna_temperatures",
     "brightness",
+    "correct",
     "faraday_angle",
     "model_pattern",
     "pattern_merit",

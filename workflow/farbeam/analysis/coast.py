@@ -15,10 +15,14 @@ COAST_EDGES_KM = np.array([0.0, 25, 50, 75, 100, 150, 200, 300, 500, 1000])
 
 def coast_band(lat_deg: Array, lon_deg: Array) -> Array:
     """The index of each place's band, for places at sea."""
+    return np.searchsorted(COAST_EDGES_KM, coast_distance_km(lat_deg, lon_deg), "right") - 1
+
+
+def coast_distance_km(lat_deg: Array, lon_deg: Array) -> Array:
+    """To within 10 km, and no more than the last edge."""
     points = np.moveaxis(vertical(lat_deg, lon_deg), 0, -1)
     chord, _ = _shore().query(points, distance_upper_bound=COAST_EDGES_KM[-1] / MEAN_RADIUS_KM)
-    distance_km = 2 * MEAN_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
-    return np.searchsorted(COAST_EDGES_KM, distance_km, "right") - 1
+    return np.minimum(2 * MEAN_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1)), COAST_EDGES_KM[-1])
 
 
 @cache

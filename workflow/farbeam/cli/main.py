@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from farbeam.errors import FarbeamError
 from farbeam.study.presets import PRESETS
@@ -80,4 +81,29 @@ def _parser() -> argparse.ArgumentParser:
     pattern.add_argument("--symmetry", choices=["none", "xz", "yz", "quadrant", "revolution"])
     pattern.add_argument("--circular-basis", choices=["theta_phi", "ludwig3"])
     pattern.add_argument("--co-polar", choices=["x", "y"], help="the axis of a column that is named co-polar")
+
+    correct = commands.add_parser(
+        "correct",
+        help="correct measured antenna temperatures",
+        description="Take off the sky in the spillover, apply the matrix, retrieve the Faraday angle and "
+        "turn Tv and Th back.",
+    )
+    correct.add_argument("path", type=Path, metavar="FILE", help="CSV or NetCDF, with ta_v, ta_h, ta_3, ta_4")
+    correct.add_argument("--apc", type=Path, required=True, metavar="FILE", help="an apc.csv or apc.nc")
+    correct.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv or .nc file"
+    )
+    correct.add_argument(
+        "--convention", default="farbeam", help="whose sign T3 has: farbeam (default) or smap"
+    )
+    correct.add_argument(
+        "--sky-k", type=float, default=2.73, metavar="K", help="default: 2.73; 0 if taken out"
+    )
+    correct.add_argument("--beam", metavar="NAME", help="whose matrix to take, if no column says")
+    correct.add_argument("--study", type=Path, metavar="FILE", help="go on to the surface, salinity and VTEC")
+    correct.add_argument("--scenario", metavar="NAME", help="whose scene to take, if they differ")
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    correct.add_argument("--variable", metavar="NAME=THEIRS", help="a column's name in the file", **repeated)
+    correct.add_argument("--unit", metavar="NAME=UNIT", help="a column's unit in the file", **repeated)
+    correct.add_argument("--fill-value", dest="fill_values", type=float, metavar="NUMBER", **repeated)
     return parser

@@ -14,7 +14,7 @@ from farbeam.scene.scene import Scene
 
 # Salinity is retrieved where land and ice together cover no more of the boresight than this.
 MOST_COVERED = 0.001
-_RAYS_PER_BLOCK = 10_000
+RAYS_PER_BLOCK = 10_000
 
 
 def with_salinity(scene: Scene, sss_psu: float = FIRST_GUESS_PSU) -> Scene:
@@ -32,7 +32,8 @@ class Ancillary:
         self._scene, self._frequency_ghz = with_salinity(scene), frequency_ghz
         known = _along(self._scene, rays, frequency_ghz)
         self._sst_c, self._incidence_deg = known["sst"], rays.incidence_deg.T
-        self.sea = on_earth & (known["sea_fraction"] >= 1 - MOST_COVERED)
+        # A user's map of brightness has no salinity in it.
+        self.sea = on_earth & (known["sea_fraction"] >= 1 - MOST_COVERED) & (scene.brightness is None)
         self._surface_k, self._above_k = (
             np.stack([known[f"{level}_{port}"] for port in "vh"]) for level in ("tb", "tb_toa")
         )
@@ -90,7 +91,7 @@ class Ancillary:
 def _along(scene: Scene, rays: Rays, frequency_ghz: float) -> dict[str, Array]:
     """Each on (beam, time)."""
     parts = []
-    for block in blocks(rays.time.size, _RAYS_PER_BLOCK // rays.direction.shape[-1]):
+    for block in blocks(rays.time.size, RAYS_PER_BLOCK // rays.direction.shape[-1]):
         own = Rays(
             rays.time[block], rays.origin_km[:, block], rays.altitude_km[block], rays.direction[:, block]
         )

@@ -34,3 +34,8 @@ class Apc:
 def in_smap_convention(matrix: Array) -> Array:
     """Its own inverse."""
     return matrix * np.outer(STOKES_SIGNS["smap"], STOKES_SIGNS["smap"])
+
+
+def at_top_of_ionosphere(iquv_k: Array) -> dict[str, Array]:
+    i_k, q_k, t3_k, t4_k = iquv_k
+    return {"tb_toi_v": (i_k + q_k) / 2, "tb_toi_h": (i_k - q_k) / 2, "tb_toi_3": t3_k, "tb_toi_4": t4_k}

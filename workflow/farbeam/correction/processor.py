@@ -66,7 +66,7 @@ class Overflight:
         object was made with, so it serves for them with noise or a small error added.
         """
         source = {"reference_site": "none", "unrotated": "apc", "tec_map": "apc"}.get(method, method)
-        (i_k, q_k, t3_k, _), salinity = self._stokes(ta_k, source)
+        (i_k, q_k, t3_k, _), salinity = self.top_of_ionosphere(ta_k, source)
         if method in ("unrotated", "tec_map"):
             angle_deg = np.broadcast_to(self._mapped_deg if method == "tec_map" else 0.0, i_k.shape)
             cosine = np.cos(2 * np.radians(angle_deg))
@@ -79,6 +79,8 @@ class Overflight:
             small_q = self.on_earth & (q_k * q_k + t3_k * t3_k < self._processor.min_q_k**2)
         tb_v, tb_h = self.ancillary.surface_k(above_k)
         values = {
+            "tb_toa_v": above_k[0],
+            "tb_toa_h": above_k[1],
             "tb_v": tb_v,
             "tb_h": tb_h,
             "faraday_angle": angle_deg,
@@ -90,8 +92,8 @@ class Overflight:
             values = {name: np.where(self.on_earth, each, np.nan) for name, each in values.items()}
         return values | {"small_q": small_q}
 
-    def _stokes(self, ta_k: Array, source: str) -> tuple[Array, Array]:
-        """[I, Q, T3, T4] at the top of the ionosphere, and the salinity from I. Methods share them."""
+    def top_of_ionosphere(self, ta_k: Array, source: str) -> tuple[Array, Array]:
+        """[I, Q, T3, T4] after `none`, `model` or a matrix, and the salinity from I. Methods share them."""
         if ta_k is self._ta_k and source in self._kept:
             return self._kept[source]
         if source == "model":

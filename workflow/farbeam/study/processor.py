@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from farbeam.numerics.arrays import Array
+from farbeam.numerics.fields import Constant, Field
 from farbeam.study.base import Settings
 from farbeam.study.faraday import FaradaySettings
 from farbeam.study.ionospheres import IonosphereModel
@@ -46,11 +47,15 @@ class ProcessorSettings(Settings):
         matrices: Mapping[str, "Apc"],
         span: tuple[np.datetime64, np.datetime64],
         threads: int = 1,
+        fields: Mapping[str, Field] | None = None,
     ) -> "Processor":
+        """`fields` stand in for the scene's. The scene's salinity is never so much as read."""
         from farbeam.correction.ancillary import with_salinity
         from farbeam.correction.processor import Processor
+        from farbeam.correction.retrieval import FIRST_GUESS_PSU
 
-        scene = with_salinity(self.scene.build(self.rotation.build(np.array(span)), *span))
+        known = {**(fields or {}), "sss_psu": Constant(FIRST_GUESS_PSU)}
+        scene = with_salinity(self.scene.build(self.rotation.build(np.array(span)), *span, known))
         return Processor(channels, scene, matrices, self._prior, self.min_field_cosine, self.min_q_k, threads)
 
     def _prior(self, method: str, time: Array) -> "Faraday":

@@ -64,6 +64,11 @@ class DelimitedTable:
                 {name: [row[place] for _, row in block] for name, place in self._places.items()},
             )
 
+    def texts(self) -> list[list[str]]:
+        """Every row's cells as they are written, one under each of `names`."""
+        width = len(self.names)
+        return [row[:width] + [""] * (width - len(row)) for _, row in self._rows()]
+
     def _is_units_row(self, row: list[str]) -> bool:
         """Whether the row has words, and no number but the unit 1, where numbers and times belong."""
         cells = [
