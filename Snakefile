@@ -31,6 +31,7 @@ include: "rules/footprints.smk"
 include: "rules/statistics.smk"
 include: "rules/corrections.smk"
 include: "rules/residuals.smk"
+include: "rules/budget.smk"
 include: "rules/tables.smk"
 include: "rules/figures.smk"
 

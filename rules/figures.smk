@@ -14,6 +14,7 @@ RESULTS = dict(
     residuals=rules.residual_tables.output if study.observed_scenarios() else [],
     merit=rules.merit.output,
     tables=rules.tables.output,
+    budget=rules.budget_table.output if study.as_built else [],
     sweep=rules.sweep.output if study.sweep else [],
 )
 

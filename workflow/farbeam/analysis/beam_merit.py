@@ -13,7 +13,8 @@ def beam_merit(channel: Channel) -> dict[str, float]:
     """The width is the mean over both planes and ports. The other two are those of the worse port."""
     antenna = channel.antenna
     ports = port_merits(replace(antenna.pattern, g=antenna.leaking(antenna.pattern.g))).values()
-    lost = max(spillover(antenna, channel.flight)) if channel.flight else np.nan
+    assert channel.flight
+    lost = max(spillover(antenna, channel.flight))
     return {
         "hpbw_deg": float(np.mean([(port.hpbw_x_deg, port.hpbw_y_deg) for port in ports])),
         "peak_cross_pol_db": max(port.peak_cross_pol_db for port in ports),

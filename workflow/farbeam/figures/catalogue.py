@@ -37,6 +37,8 @@ def planned_figures(study: Study) -> list[FigureSpec]:
     for name in study.observed_scenarios()[:MAX_SCENARIOS]:
         title = f"Measured minus simulated: {scenario_title(study, name)}"
         figures.append(FigureSpec(f"residuals_{name}", "residuals", title, (name,), (case,), beams))
+    if study.as_built:
+        figures.append(FigureSpec("budget", "budget", "Sources of error", *everything))
     if study.sweep:
         figures.append(FigureSpec("sweep", "sweep", "Errors over the sweep", *everything))
     figures.append(FigureSpec("error_budget", "error_budget", "Error budget", *everything))

@@ -6,6 +6,7 @@ from functools import partial
 from matplotlib.figure import Figure
 
 from farbeam.figures.beam import draw_beam
+from farbeam.figures.budget import draw_budget
 from farbeam.figures.catalogue import FigureSpec
 from farbeam.figures.error_budget import draw_error_budget
 from farbeam.figures.fonts import use_fonts_for
@@ -42,6 +43,7 @@ DRAWINGS: dict[str, Callable[[Results, FigureSpec], Figure]] = {
     "faraday_methods": draw_faraday_methods,
     "sweep": draw_sweep,
     "residuals": draw_residuals,
+    "budget": draw_budget,
 }
 
 

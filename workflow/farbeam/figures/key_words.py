@@ -1,5 +1,10 @@
 """A study's dotted paths in words, for axes and labels. It must not import Matplotlib."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from farbeam.analysis.budget.ranking import ALL, NOMINAL
+
 _UNITS = {
     "kg_m2": "kg/m²",
     "m_s": "m/s",
@@ -68,6 +73,25 @@ def worded(path: str, with_unit: bool = True) -> str:
             words = f"{kind} {name}" if inner == start + name else f"{words} of {kind} {name}"
     words += "" if inner == path else ", as built"
     return words[:1].upper() + words[1:] + (f" ({unit})" if unit and with_unit else "")
+
+
+def source_words(source: str, as_built: Mapping[str, Any]) -> str:
+    """A line of a budget with its size, such as "Roll, σ 0.05°"."""
+    if source in (ALL, NOMINAL):
+        return "All together" if source == ALL else "The method's own error"
+    given, unit = as_built[source], unit_of(source)
+    unit = unit if unit in ("", "°") else f" {unit}"
+    draw = given if isinstance(given, dict) else {}
+    try:
+        if draw.get("normal") is not None:
+            size = f"σ {float(draw['normal']):g}{unit}"
+        elif draw.get("uniform"):
+            size = " to ".join(f"{float(end):g}" for end in draw["uniform"]) + unit
+        else:
+            size = f"{float(given):g}{unit}"
+    except (TypeError, ValueError):
+        size = "as built"
+    return f"{worded(source, with_unit=False)}, {size}"
 
 
 def unit_of(path: str) -> str:

@@ -24,6 +24,8 @@ _IRI_DAY_S = 0.4
 _FOOTPRINT_S = {"shared_nodes": 1e-4, "ground_cells": 1e-4, None: 3e-2}
 # For one beam at one time, in one pattern case.
 _READING_S = {"merge": 1e-6, "statistics": 2e-6, "maps": 2e-6, "corrections": 2e-5}
+# A budget simulates each source a few times, and may resample each beam's pattern for that.
+_RUNS_PER_SOURCE, _BUDGET_RUN_S = 6, 1.0
 # A cluster's slowest node, and a beam much narrower than Aquarius's, must still finish.
 _SAFETY_FACTOR = 10
 
@@ -54,6 +56,10 @@ def expected_s(plan: Plan, job: PlannedJob) -> float:
             seconds
             + study.timeline(scenario).count * beams * len(study.pattern_cases) * _READING_S[job.stage]
         )
+    if job.stage == "budget":
+        samples_each = min(study.timeline(scenario).count, study.budget_samples)
+        run_s = beams * (_BUDGET_RUN_S + samples_each * _FOOTPRINT_S[integration(study, scenario)])
+        return seconds + run_s * _RUNS_PER_SOURCE * (1 + len(job.settings["sources"]))
     if job.stage not in ("faraday", "footprints"):
         return seconds
     rotation = job.settings["rotation"]

@@ -1,14 +1,12 @@
-"""The sweep and the budget as short tables, for the report and the terminal alike."""
+"""The measurements, the budget and the sweep as short tables, for the report and the terminal alike."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from farbeam.analysis.sweep import NOMINAL_POINT, SweepResults
 from farbeam.figures.cases import fullest_case
 from farbeam.figures.key_words import unit_of, worded
+from farbeam.report.budget import budget_tables
+from farbeam.report.short_table import Column, Trade, cell
 from farbeam.storage.tables import read_table
 from farbeam.study.model import Study
 
@@ -22,26 +20,10 @@ _MERITS = {
 _MOST_ROWS = 40
 
 
-@dataclass(frozen=True)
-class Column:
-    """`heading` has three lines, of which the last is the unit."""
-
-    heading: tuple[str, str, str]
-    cells: list[str]
-    numeric: bool = True
-
-
-@dataclass(frozen=True)
-class Trade:
-    name: str
-    title: str
-    intro: str
-    columns: list[Column]
-
-
 def trades(study: Study, root: Path) -> list[Trade]:
     measured = [_residuals(root)] if study.observed_scenarios() else []
-    return measured + ([_sweep(study, root)] if study.sweep else [])
+    budget = budget_tables(study, root) if study.as_built else []
+    return measured + budget + ([_sweep(study, root)] if study.sweep else [])
 
 
 def _residuals(root: Path) -> Trade:
@@ -54,7 +36,7 @@ def _residuals(root: Path) -> Trade:
     columns.append(Column(("", "", "footprints"), [f"{count:,}" for count in rows["footprints"]]))
     for stokes in "vh34":
         for kind in ("mean", "rms"):
-            cells = [_cell(value, ".2f") for value in rows[f"{kind}_{stokes}_k"]]
+            cells = [cell(value, ".2f") for value in rows[f"{kind}_{stokes}_k"]]
             columns.append(Column((f"T{stokes}", kind, "K"), cells))
     intro = "Measured minus simulated antenna temperatures."
     intro += f" Rows skipped for a fill value: {skipped:,}." if skipped else ""
@@ -67,25 +49,21 @@ def _sweep(study: Study, root: Path) -> Trade:
     labels = ["nominal" if point == NOMINAL_POINT else f"{point:03d}" for point in values.index]
     columns = [Column(("", "", "point"), labels, numeric=False)]
     for path in values:
-        cells = [_cell(value, "g") for value in values[path]]
+        cells = [cell(value, "g") for value in values[path]]
         columns.append(Column((*_two_lines(worded(str(path), with_unit=False)), unit_of(str(path))), cells))
     merits = sweep.worst.groupby("point").max().loc[values.index]
     for name, (heading, form) in _MERITS.items():
-        cells = [_cell(value, form) for value in merits[name]]
+        cells = [cell(value, form) for value in merits[name]]
         columns += [Column(heading, cells)] if len(set(cells)) > 1 else []
     methods = [each for each in ("apc_nominal", "apc") if each in sweep.methods] or sweep.methods[:2]
     for method in methods:
         for name, (words, unit) in _ERRORS.items():
-            cells = [_cell(value, ".3f") for value in sweep.of(method, name)[values.index]]
+            cells = [cell(value, ".3f") for value in sweep.of(method, name)[values.index]]
             columns.append(Column((_METHOD_WORDS.get(method, method), words, unit), cells))
     intro = f"The rms errors over the sweep, for {sweep.scope}."
     intro += " The nominal APC does not know of the change." if "apc_nominal" in methods else ""
     intro += f" These are the first {_MOST_ROWS} points." if len(values) < len(sweep.values) else ""
     return Trade("sweep", "Sweep", f"{intro} Every number is in tables/sweep.csv.", columns)
-
-
-def _cell(value: Any, form: str) -> str:
-    return value if isinstance(value, str) else "-" if pd.isna(value) else format(value, f"z{form}")
 
 
 def _two_lines(text: str) -> tuple[str, str]:

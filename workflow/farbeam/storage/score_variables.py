@@ -1,7 +1,7 @@
 """What the scores are called. Each joins a quantity, a statistic and a group of samples."""
 
 # Each quantity's ending, its CF unit, and its words.
-_QUANTITIES = {
+QUANTITIES = {
     "angle": ("deg", "degree", "the angle"),
     "i": ("k", "K", "I"),
     "salinity": ("psu", "1e-3", "salinity from I"),
@@ -30,7 +30,7 @@ _GROUPS = {
 SCORES = {
     f"{group}{name}_{statistic}_{ending}": {"long_name": f"{where}{what} {words}", "units": unit}
     for group, where in _GROUPS.items()
-    for name, (ending, unit, words) in _QUANTITIES.items()
+    for name, (ending, unit, words) in QUANTITIES.items()
     for statistic, what in _STATISTICS.items()
 } | {
     f"{group}{name}": {"long_name": f"{where}{words}", "units": "1"}

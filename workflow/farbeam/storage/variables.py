@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from farbeam.storage.budget_variables import BUDGET
 from farbeam.storage.residual_variables import RESIDUAL_VARIABLES
 from farbeam.storage.score_variables import SCORES
 
@@ -194,7 +195,7 @@ _CORRECTIONS = SCORES | {
     "vtec_noise_tecu": _attributes("rms noise of the averaged VTEC, in TECU", TECU),
 }
 
-ATTRIBUTES = _COORDINATES | _GEOMETRY | _FOOTPRINTS | _RESIDUALS | _STATISTICS | _CORRECTIONS
+ATTRIBUTES = BUDGET | _COORDINATES | _GEOMETRY | _FOOTPRINTS | _RESIDUALS | _STATISTICS | _CORRECTIONS
 
 
 def described(dataset: "xr.Dataset") -> "xr.Dataset":

@@ -63,7 +63,21 @@ def studies_as_built(study: Study) -> Iterator[tuple[str, Study]]:
     for each in fixed if fixed[1:] else ():
         label = f"as_built: {each.path} alone, as the budget needs it (give a whole block as one value)"
         yield label, with_fixed(study, [each], label)
-    random_sources(study)
+
+
+def one_scenario(study: Study, scenario: str) -> Study:
+    """The study less its other scenarios, its sweep, and the lines of `as_built` that only they use."""
+    reaching = {
+        source.path
+        for source in (*fixed_sources(study), *random_sources(study))
+        if any(keys[0] != "scenarios" or keys[1] == scenario for keys in source.keys)
+    }
+    changes = {
+        "scenarios": {scenario: study.scenarios[scenario].model_dump(exclude_unset=True)},
+        "as_built": {path: value for path, value in (study.as_built or {}).items() if path in reaching},
+    }
+    left_out = ("sweep", "figures", "chunk_samples", "compare_with_paper", "compare_faraday_methods")
+    return changed(study, [((key,), value) for key, value in changes.items()], "as_built", left_out)
 
 
 def _is_draw(value: Any) -> bool:

@@ -1,14 +1,14 @@
 """Checks that need geometry or input files. They run before any job does."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from farbeam.errors import FarbeamError, FarbeamWarning, warn
+from farbeam.errors import FarbeamError, gathered_warnings, warn
 from farbeam.ionosphere import igrf
 from farbeam.study.as_built import studies_as_built, truth
+from farbeam.study.as_built_check import check_sources
 from farbeam.study.check_flight import check_flight, check_listed_times, check_look
 from farbeam.study.model import PAPER_SCENARIOS, Study
 from farbeam.study.patterns import ReflectorPattern
@@ -27,21 +27,22 @@ def check_study(study: Study, source: str, patterns: bool = True) -> list[str]:
     """Raise FarbeamError for the first problem, or return the warnings. `source` opens each message."""
     done: set[str] = set()
     with _blaming(source):
-        with _gathering() as found:
+        with gathered_warnings() as found:
             _check(study, done, patterns)
             for label, built in studies_as_built(study):
                 with _blaming(label):
                     _check(built, done)
+            check_sources(study)
             points = sweep_points(study)
             _warn_of_unused_keys(study, [study, truth(study), *(point for _, point in points)])
         at_points = []
         for values, point in points:
-            with _gathering() as own, _blaming(point_label(values)):
+            with gathered_warnings() as own, _blaming(point_label(values)):
                 _check(point, done)
                 if (built := truth(point)) is not point:
                     _check(built, done)
             at_points.append((values, [text for text in own if text not in found]))
-        with _gathering() as of_patterns:
+        with gathered_warnings() as of_patterns:
             warn_of_one_pattern([truth(point) for _, point in points])
     return [*found, *point_warnings(at_points), *of_patterns]
 
@@ -122,16 +123,6 @@ def _check_paper_parts(study: Study) -> None:
             raise FarbeamError(
                 f"compare_with_paper needs {', '.join(missing)} in {key}; add that, or set it to false"
             )
-
-
-@contextmanager
-def _gathering() -> Iterator[list[str]]:
-    """The list holds each of farbeam's warnings once, when the block has ended."""
-    found: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", FarbeamWarning)
-        yield found
-    found += dict.fromkeys(str(each.message) for each in caught if issubclass(each.category, FarbeamWarning))
 
 
 @contextmanager

@@ -1,0 +1,143 @@
+"""The errors of each drawn instrument, as the one believed processor corrects it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from farbeam.analysis.budget.leaks import LeakSurface, is_leak, leak_changes, leaks_of, mixing
+from farbeam.analysis.budget.response import Curve
+from farbeam.analysis.budget.runs import Recent, Runs
+from farbeam.analysis.budget.scoring import Errors, Scoring
+from farbeam.numerics.arrays import Array
+from farbeam.study.antenna import FRONT_END_KEYS, AntennaSettings
+from farbeam.study.as_built import Source, fixed_sources, with_fixed
+from farbeam.study.model import Study
+from farbeam.study.paths import changed
+from farbeam.study.variations import Variation, variations
+
+# By draw, then by beam.
+Beams = Sequence[Sequence[AntennaSettings]]
+
+
+@dataclass(frozen=True)
+class World:
+    """The sources that are at work. All else is as the processor believes."""
+
+    fixed: tuple[Source, ...] = ()
+    random: tuple[Variation, ...] = ()
+
+    def __add__(self, other: "World") -> "World":
+        return World(self.fixed + other.fixed, self.random + other.random)
+
+
+class Instruments:
+    """`belief` has one scenario and one case. Gain, phase, spillover and emission are exact for each draw."""
+
+    def __init__(self, belief: Study, runs: Runs, scoring: Callable[[Array, Study], Scoring]) -> None:
+        """`scoring` takes the truth's values, and the truth."""
+        self._belief, self._runs = belief, runs
+        self.everything = World(tuple(fixed_sources(belief)), tuple(variations(belief, runs.scenario)))
+        self._studies: dict[tuple[Source, ...], Study] = {}
+        self._truth = self._study(self.everything)
+        self.scoring = scoring(self._values(World(self.everything.fixed), [])[0], self._truth)
+        self._fixed = Recent(4)
+        self._curves: dict[Variation, Curve] = {}
+
+    def simulated(self, world: World, draw: int) -> Errors:
+        """One draw in full: nothing is interpolated, and the processor starts afresh."""
+
+        def errors() -> Errors:
+            return self.scoring.errors(
+                self._values(world, [each.values[draw] for each in world.random]), True
+            )
+
+        return errors() if world.random else self._fixed.kept([each.path for each in world.fixed], errors)
+
+    def interpolated(self, world: World, draws: Array) -> Errors:
+        if not world.random:
+            return self.simulated(world, 0)
+        study, beams = self._study(world), self._beams(world, draws)
+        central = self._runs.values(study, {})
+        change = np.zeros((draws.size, *central.shape))
+        adapted: Array | float = 0.0
+        for each in filter(_needs_curve, world.random):
+            own, adaptation = np.split(self._curve(each).at(each.values[draws]), [len(central)], axis=1)
+            change += own
+            adapted = adapted + adaptation if adaptation.size else adapted
+        if any(is_leak(each.key) for each in world.random):
+            drawn, usual = leaks_of(beams), leaks_of([list(study.instrument.beams.values())])
+            # A leak also acts on what the other sources have changed.
+            matrices = mixing(drawn, usual, *study.pattern_cases)
+            change[:, :4] = np.einsum("dboi,dibt->dobt", matrices, change[:, :4])
+            change += self._leak_surface.at(drawn) - self._leak_surface.at(usual)
+        return self.scoring.errors(_through_front_ends(central + change, beams), adapted=adapted)
+
+    def probe(self, variation: Variation) -> int | None:
+        """The draw whose full run is at hand."""
+        return self._curve(variation).probe if _needs_curve(variation) else None
+
+    def _study(self, world: World) -> Study:
+        if world.fixed not in self._studies:
+            self._studies[world.fixed] = with_fixed(self._belief, world.fixed)
+        return self._studies[world.fixed]
+
+    def _values(self, world: World, drawn: Sequence[float], front_ends: bool = True) -> Array:
+        pairs = list(zip(world.random, drawn, strict=True))
+        changes = [change for each, value in pairs for change in each.changes(value)]
+        study = changed(self._study(world), changes, "as_built, in a draw", ["as_built"])
+        offsets = {key: offset for each, value in pairs for key, offset in each.offsets(value).items()}
+        values = self._runs.values(study, offsets)[None].copy()
+        return _through_front_ends(values, [list(study.instrument.beams.values())]) if front_ends else values
+
+    def _beams(self, world: World, draws: Array) -> Beams:
+        beams = self._study(world).instrument.beams
+        rows = []
+        for draw in draws:
+            updates: dict[str, dict[str, float]] = {name: {} for name in beams}
+            for each in world.random:
+                for (*_, name, key), value in each.changes(each.values[draw]) if each.of_the_antenna else ():
+                    updates[name][key] = value
+            rows.append([beam.model_copy(update=updates[name]) for name, beam in beams.items()])
+        return rows
+
+    def _curve(self, variation: Variation) -> Curve:
+        """Its values are those of a run, and then any adaptation."""
+        world = World(self.everything.fixed, (variation,))
+        # `model` fits its own ionosphere and sea to what it is given, so it adapts to a change in them.
+        adapts = self.scoring.adapts and not any(keys[0] == "instrument" for keys in variation.bases)
+
+        def change(value: float) -> Array:
+            values = self._values(world, [value], front_ends=False)[0] - self._runs.values(self._truth, {})
+            if not adapts:
+                return values
+            return np.concatenate([values, self.scoring.adaptation(self._values(world, [value]))])
+
+        if variation not in self._curves:
+            self._curves[variation] = Curve.through(change, variation.values, self.scoring.scored)
+        return self._curves[variation]
+
+    @cached_property
+    def _leak_surface(self) -> LeakSurface:
+        def run(v_leak: complex, h_leak: complex) -> Array:
+            changes = leak_changes(self._truth.instrument.beams, v_leak, h_leak)
+            return self._runs.values(changed(self._truth, changes, "as_built", ["as_built"]), {})
+
+        random = tuple(each for each in self.everything.random if is_leak(each.key))
+        worlds = [World(self.everything.fixed, own) for own in (random, *((each,) for each in random))]
+        beams = [row for world in worlds for row in self._beams(world, np.arange(self._belief.draws))]
+        beams += [list(study.instrument.beams.values()) for study in (self._belief, self._truth)]
+        return LeakSurface.through(run, leaks_of(beams))
+
+
+def _needs_curve(variation: Variation) -> bool:
+    return not (variation.of_the_antenna and (variation.key in FRONT_END_KEYS or is_leak(variation.key)))
+
+
+def _through_front_ends(values: Array, beams: Beams) -> Array:
+    """In place, on (draw, value, beam, time)."""
+    for own, row in zip(values, beams, strict=True):
+        for index, beam in enumerate(row):
+            own[:4, index] = beam.front_end().measured(own[:4, index])
+    return values

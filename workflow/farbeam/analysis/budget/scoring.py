@@ -1,0 +1,133 @@
+"""From antenna temperatures and true values to each method's errors, for many draws at once."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from farbeam.analysis.budget.runs import TRUE_VALUES, Recent
+from farbeam.analysis.scorer import UNITS, errors_from, surfaces, true_values
+from farbeam.antenna.stokes import wrapped_deg
+from farbeam.correction.processor import Overflight, Processor
+from farbeam.geometry.earth import MEAN_RADIUS_KM, vertical
+from farbeam.geometry.track import Track
+from farbeam.numerics.arrays import Array, dot
+from farbeam.study.corrections import Corrections, Site
+
+# By method, on (quantity, draw, beam, time). MEASURED holds the antenna temperatures themselves.
+Errors = dict[str, Array]
+MEASURED = "measured"
+
+# The adaptation to a false turn is interpolated between these, each of which is run when it is first needed.
+_TURNS_DEG = np.array([-16, -8, -4, -2, -1, -0.4, 0, 0.4, 1, 2, 4, 8, 16])
+_LEAST_SHARE = 0.01
+
+
+class Scoring:
+    """Every draw is scored on the same samples: those that the truth has over open sea.
+
+    Values are on (draw, antenna temperature or TRUE_VALUES, beam, time). `centre` is the truth's own.
+    """
+
+    def __init__(
+        self,
+        processor: Processor,
+        track: Track,
+        methods: Sequence[str],
+        options: Corrections,
+        centre: Array,
+        masks: Mapping[str, Array],
+    ) -> None:
+        self._processor, self._track, self._masks = processor, track, dict(masks)
+        self.methods, self.adapts = list(methods), "model" in methods
+        self.scored = surfaces(masks, options.max_land_share)["sea"]
+        self._centre, self._block = centre[None], processor.over(track, centre[:4, None])
+        self._fitted = Recent(8)
+        self._at_turns: dict[float, Array] = {}
+        self._site = self._near(options.reference_site) if options.reference_site else None
+
+    def errors(self, values: Array, afresh: bool = False, adapted: Array | float = 0.0) -> Errors:
+        """`adapted` is the sum of the `adaptation` to each source, on (draw, quantity, beam, time)."""
+        ta_k, true = self._split(values)
+        found = {MEASURED: ta_k}
+        for method in self.methods:
+            block = self._fitted_to(ta_k) if afresh and method == "model" else self._block
+            found[method] = self._errors(block, ta_k, true, method)
+        if self.adapts and not afresh:
+            found["model"] += (adapted + self._misled(self._turn_deg(found["model"][0]))).swapaxes(0, 1)
+        return found
+
+    def adaptation(self, values: Array) -> Array:
+        """What `model` gains on one draw by fitting its ionosphere and sea to it, and not to the centre."""
+        ta_k, true = self._split(values)
+        own, central = (
+            self._errors(block, ta_k, true, "model") for block in (self._fitted_to(ta_k), self._block)
+        )
+        return np.nan_to_num(own - central)[:, 0]
+
+    def _fitted_to(self, ta_k: Array) -> Overflight:
+        if np.array_equal(ta_k[:, 0], self._centre[0, :4], equal_nan=True):
+            return self._block
+        return self._fitted.kept(hash(ta_k.tobytes()), lambda: self._processor.over(self._track, ta_k))
+
+    def _turn_deg(self, angle_error_deg: Array) -> Array:
+        """Each draw's mean error of the angle beyond the centre's, weighted as `model` weights its fit."""
+        tv_k, th_k, t3_k = self._centre[0, :3]
+        weight = np.where(self.scored, (tv_k - th_k) ** 2 + t3_k**2, 0)
+        change_deg = np.nan_to_num(wrapped_deg(angle_error_deg - self._central_error_deg))
+        return (weight * change_deg).sum(axis=(1, 2)) / max(weight.sum(), 1e-30)
+
+    @cached_property
+    def _central_error_deg(self) -> Array:
+        return self._errors(self._block, *self._split(self._centre), "model")[0]
+
+    def _misled(self, turn_deg: Array) -> Array:
+        """`model` takes a turned antenna, or a leak, for another ionosphere. This is that adaptation."""
+        total = np.zeros((turn_deg.size, len(UNITS), *self.scored.shape))
+        for node_deg in _TURNS_DEG[_TURNS_DEG != 0]:
+            share = np.interp(turn_deg, _TURNS_DEG, node_deg == _TURNS_DEG)
+            if share.max() > _LEAST_SHARE:
+                if node_deg not in self._at_turns:
+                    self._at_turns[node_deg] = self.adaptation(_turned(self._centre, node_deg))
+                total += share[:, None, None, None] * self._at_turns[node_deg]
+        return total
+
+    def _split(self, values: Array) -> tuple[Array, dict[str, Array]]:
+        by_value = values.swapaxes(0, 1)
+        truth = self._masks | dict(zip(TRUE_VALUES, by_value[4:], strict=True))
+        return np.ascontiguousarray(by_value[:4]), true_values(truth)
+
+    def _errors(self, block: Overflight, ta_k: Array, true: Mapping[str, Array], method: str) -> Array:
+        offset_deg: Array | float = 0.0
+        if method == "reference_site":
+            bias_deg = wrapped_deg(block.correct(ta_k, "none")["faraday_angle"] - true["angle"])
+            offset_deg = self._site_offset_deg(np.nan_to_num(bias_deg))
+        found = errors_from(block.correct(ta_k, method, offset_deg), true)
+        return np.stack(np.broadcast_arrays(*(found[name] for name in UNITS)))
+
+    def _site_offset_deg(self, bias_deg: Array) -> Array:
+        """With no site named, each sample takes another as its site, which pools every choice."""
+        if self._site is not None:
+            return (bias_deg * self._site).sum(axis=-1, keepdims=True)
+        offset_deg = np.zeros_like(bias_deg)
+        for beam, scored in enumerate(self.scored):
+            samples = np.flatnonzero(scored)
+            offset_deg[:, beam, samples] = bias_deg[:, beam, np.random.default_rng(0).permutation(samples)]
+        return offset_deg
+
+    def _near(self, site: Site) -> Array:
+        """Weights on (beam, time): the samples within the site's radius, or else the nearest."""
+        cosine = dot(vertical(*self._block.rays.ground_lat_lon_deg), vertical(site.lat_deg, site.lon_deg)).T
+        distance_km = np.where(self.scored, MEAN_RADIUS_KM * np.arccos(cosine.clip(-1, 1)), np.inf)
+        near = distance_km <= np.maximum(distance_km.min(axis=-1, keepdims=True), site.radius_km)
+        return near / near.sum(axis=-1, keepdims=True)
+
+
+def _turned(values: Array, angle_deg: float) -> Array:
+    """With this added to the retrieved angle, and the true values as they are."""
+    turned = values.copy()
+    tv_k, th_k, t3_k = values.swapaxes(0, 1)[:3]
+    polarised_k = (tv_k - th_k + 1j * t3_k) * np.exp(2j * np.radians(angle_deg))
+    turned[:, 0], turned[:, 1] = (tv_k + th_k + polarised_k.real) / 2, (tv_k + th_k - polarised_k.real) / 2
+    turned[:, 2] = polarised_k.imag
+    return turned
