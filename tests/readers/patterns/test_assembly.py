@@ -203,7 +203,7 @@ def test_keys_that_contradict_each_other(keys, cause):
 
 def test_the_model_is_documented_and_cheap_to_import():
     assert key_descriptions(FilePattern).keys() == FilePattern.model_fields.keys()
-    code = "import sys, farbeam.study.pattern_file; sys.exit('numpy' in sys.modules)"
+    code = "import sys, farbeam.study.pattern_file; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

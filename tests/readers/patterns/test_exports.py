@@ -83,6 +83,11 @@ COLUMNS = [
     (PLAIN, "E{} [V m-1] real", "E{} [V m^-1] imag", "xy", "re im", 3),
     (PLAIN, "E{} amplitude (dB)", "E{} phase (radians)", "xy", "db rad", 3),
     (PLAIN, "{} (dBi)", "{} phase (deg)", ("Co-pol", "X-pol"), "db deg", 3),
+    (HFSS, "Re(E{}) [sqrt(W)]", "Im(E{}) [sqrt(W)]", PLAIN, "re im", 1),
+    (HFSS, "Re(E{}*r) [Volts/meter] @ 1.4 GHz", "Im(E{}*r) [V_per_meter] @ 1.4 GHz", PLAIN, "re im", 1),
+    (HFSS, "Gain{} [dB]", "Phase{} [deg]", SPHERICAL, "db deg", 1),
+    (PLAIN, "E{} (dB)", "E{} (°)", "xy", "db deg", 3),
+    (PLAIN, "E{}_r", "E{}_i", "xy", "re im", 3),
     (PLAIN, "{}_db", "{}_phase", ("copol", "crosspol"), "db deg", 3),
     (PLAIN, "{} gain [dBic]", "{} phase [deg]", ("RHCP", "LHCP"), "db deg", 2),
 ]
@@ -97,6 +102,38 @@ def test_column_names_and_units(tmp_path, case, separator):
     found, expected = field.values[0].swapaxes(1, 2), w.components(V, T, P, icomp)
     np.testing.assert_allclose(found * abs(expected).max() / abs(found).max(), expected, atol=1e-7)
     assert field.basis in {1: ["theta_phi"], 2: ["circular_ludwig3"], 3: ["ludwig3", "co_cross"]}[icomp]
+
+
+@pytest.mark.parametrize(
+    ("header", "cause"),
+    [
+        ("theta,phi,ex_re [a.u.],ex_im [V],ey_re [V],ey_im [V]", "units differ"),
+        ("theta [mrad],phi,ex_re,ex_im,ey_re,ey_im", "not a far-field pattern"),
+        ("theta,phi,ex_mag [W],ex_phase,ey_mag [W],ey_phase", "amplitude and phase"),
+        # Each component would have its own peak at 0 dB.
+        (header_of(HFSS, "dB20normalize(rE{})", "ang_deg(rE{})", SPHERICAL), "amplitude and phase"),
+    ],
+)
+def test_a_unit_that_could_mislead_is_refused(tmp_path, header, cause):
+    with pytest.raises(FarbeamError, match=cause):
+        read_fields(w.saved(tmp_path, table(header)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table(
+            "Theta [deg.]  Phi  [deg.]  Re(Theta)[V ]  Im(Theta)[V ]  Re(Phi  )[V ]  Im(Phi  )[V ]\n-----",
+            separator="  ",
+        ),
+        w.ffe(V, **SMALL).replace('"Re(Etheta)"', '"Re(Etheta) [V]"'),
+        w.ffe(V, **SMALL).replace('"', " "),
+        "# A horn\n" + w.ffd(V, **SMALL),
+    ],
+    ids=["CST's real parts", "FEKO with units", "FEKO without quotes", "HFSS with a comment"],
+)
+def test_headers_that_were_edited(tmp_path, text):
+    assert misfit(read_ports(w.saved(tmp_path, text)).pattern, V) < 1e-3
 
 
 def test_hfss_cuts_side_by_side(tmp_path):

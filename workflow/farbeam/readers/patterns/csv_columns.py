@@ -110,7 +110,11 @@ def _match(lines: Lines, names: dict[int, Name], fixed: dict[str, float]) -> Col
     if lacking := [term.replace(" ", "_") for term in terms if not parts(term)]:
         raise lines.error(f"the columns do not give both amplitude and phase of {lacking[0]}; {_ADVICE}")
     found = [entry for entry in map(parts, terms) if entry]
-    axes = {axis: index for axis in ("theta", "phi", "frequency") if (index := find(axis)) is not None}
+    if len({names[max(at, ~at)].odd_unit for term in found for at in (term.first, term.second)}) > 1:
+        raise lines.error(
+            "the components' units differ, and one of them is unknown; give them all in one unit"
+        )
+    axes = {axis: column for axis in ("theta", "phi", "frequency") if (column := find(axis)) is not None}
     if "frequency" in axes and not (name := names[axes["frequency"]]).unit:
         raise lines.error(f"the column {name.text!r} has no unit; name it frequency_ghz, _mhz or _hz")
     if not {"theta", "phi"} <= {*axes, *fixed}:

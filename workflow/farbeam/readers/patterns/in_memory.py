@@ -28,7 +28,10 @@ def dataset_field(dataset: Any) -> Field:
         values = dataset[name].values
         if values.dtype.kind not in "fiu" or not values.size or not np.isfinite(values).all():
             raise file_error(LABEL, f"`{name}` must hold real numbers, with none missing or infinite")
-    real, imaginary = (part.transpose(*_DIMS).values[[terms.index(term) for term in TERMS]] for part in parts)
+    real, imaginary = (
+        dataset[name].transpose(*_DIMS).values[[terms.index(term) for term in TERMS]]
+        for name in ("g_real", "g_imag")
+    )
     g = (real + 1j * imaginary).astype(complex).reshape(2, 2, *real.shape[1:])
     return Field(_degrees(dataset["theta"]), _degrees(dataset["phi"]), g, "ludwig3", verbatim=True)
 

@@ -51,6 +51,8 @@ def read(source: Source) -> list[Field]:
     while not (delimiter := _delimiter(header := lines.take("the column names"))):
         pass
     names = _cells(header.lstrip("#% ") if header.lstrip()[0] in "#%" else header, delimiter)
+    if re.fullmatch(r"[-=|: ]{5,}", lines.peek() or ""):
+        lines.take("the rule")
     following = lines.peek() or ""
     if following and not re.search(r"\d", following) and not _COMMENT.match(following):
         units = _cells(lines.take("the units"), delimiter)
@@ -83,7 +85,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         # A unit belongs to the name before it.
         line = re.sub(
-            r" *\[[^\]]*\]| +\([^)]*\)", lambda unit: unit[0].replace(" ", ""), line.replace("\t", " ")
+            r" *\[[^\]]*\]| *\([^)]*\)", lambda unit: unit[0].replace(" ", ""), line.replace("\t", " ")
         )
         line = line.strip()
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]

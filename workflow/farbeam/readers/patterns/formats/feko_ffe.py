@@ -43,8 +43,9 @@ def _read_header(lines: Lines) -> tuple[dict[str, str], list[str]]:
             raise lines.error(f"the file type is {excerpt(value)}, not a far field")
         if key == "coordinate system" and value != "spherical":
             raise lines.error(f"the coordinates are {excerpt(value)}; request the far field in theta and phi")
-        if key.startswith('"') and not names:
-            names = [name.rstrip("'") for name in re.findall(r'"([^"]*)"', key)]
+        if key.startswith(('"', "theta", "phi")) and not names:
+            quoted = re.findall(r'"([^"]*)"', key) or re.findall(r"[^\s,;]+", key)
+            names = [re.sub(r" *\[(deg|v|v/m|dbi?)\]$", "", name).rstrip("'") for name in quoted]
         keys[key] = value
     return keys, names
 

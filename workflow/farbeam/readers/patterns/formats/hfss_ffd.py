@@ -10,15 +10,19 @@ from farbeam.readers.patterns.source import Source
 
 NAME = "HFSS .ffd"
 
+_COMMENTS = ("#", "!", "%", "//")
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
 def recognises(source: Source) -> bool:
-    return [len(numbers(line, 3) or []) for line in source.head[:2]] == [3, 3]
+    head = [line for line in source.head[:50] if not line.startswith(_COMMENTS)]
+    return [len(numbers(line, 3) or []) for line in head[:2]] == [3, 3]
 
 
 def read(source: Source) -> list[Field]:
     lines = source.lines()
+    while (lines.peek() or "").lstrip().startswith(_COMMENTS):
+        lines.take("a comment")
     theta = lines.values(3, "theta's start, stop and count")
     phi = lines.values(3, "phi's start, stop and count")
     count = _labelled(lines, "frequencies") if _comes(lines, "frequencies") else 1.0
