@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import farbeam
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.study.check import check_study
 from helpers.ephemerides import assert_alike, at, parsed, table
 from helpers.input_writers import element_set
@@ -94,13 +94,14 @@ def test_a_cold_sky_manoeuvre_is_flagged_and_sees_the_sky(study):
     rows = table(UNEVEN, pitch_deg=[0, 0, 20, 100, 180, 180, 100, 20, 0, 0])
     away = rows.pitch_deg.to_numpy() > 90
     keys = study(rows, normalise="sphere")
-    assert "misses the Earth in 40 %" in check_study(parsed(keys), "study")[0]
-    seen = farbeam.antenna_temperatures(keys).squeeze()
+    with pytest.warns(FarbeamWarning, match="misses the Earth in 40 %"):
+        seen = farbeam.antenna_temperatures(keys).squeeze()
     assert list(seen.on_earth) == list(~away)
     assert np.isnan(seen[["lat", "faraday_angle", "tb_v"]].to_array()[:, away]).all()
     assert_allclose(seen[["ta_v", "ta_h"]].to_array()[:, away], 2.73, atol=1e-3)
     # With no sky in the normalisation there is nothing to give.
-    assert list(farbeam.antenna_temperatures(study(rows)).squeeze().ta_v.isnull()) == list(away)
+    with pytest.warns(FarbeamWarning, match="left empty too"):
+        assert list(farbeam.antenna_temperatures(study(rows)).squeeze().ta_v.isnull()) == list(away)
 
 
 def test_a_fixed_attitude_may_face_the_sky_too():
@@ -108,7 +109,8 @@ def test_a_fixed_attitude_may_face_the_sky_too():
         instrument={"attitude": {"roll_deg": 180}}, normalise="sphere", sampling={"samples": 2}
     )
     assert parsed(keys).steady_flight() is None
-    assert_allclose(farbeam.antenna_temperatures(keys).ta_h, 2.73, atol=1e-3)
+    with pytest.warns(FarbeamWarning, match="misses the Earth in 100 %"):
+        assert_allclose(farbeam.antenna_temperatures(keys).ta_h, 2.73, atol=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -101,11 +101,12 @@ def test_the_residuals_are_what_was_added_to_each_row(study, tmp_path):
 def test_without_a_beam_column_the_incidence_tells_the_beam(study):
     rows = flown("two beams")
     keys = study(rows.drop(columns="beam"), "two beams")
-    assert "the beam whose look angle is nearest" in check_study(parsed(keys), "study")[0]
-    seen = farbeam.antenna_temperatures(keys).squeeze()
+    with pytest.warns(FarbeamWarning, match="the beam whose look angle is nearest"):
+        seen = farbeam.antenna_temperatures(keys).squeeze()
     assert_allclose(seen.ta_v.sel(beam="near")[1::2], rows.ta_v[6:], atol=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*ionosphere is not used")
 def test_a_rows_own_fields_act_as_the_scenarios_keys_would(study):
     rows = flown("scanner")[:3]
     own = {
@@ -181,6 +182,14 @@ def test_what_would_mislead_is_warned_of(study, columns, changes, text):
 def test_faults_are_named(study, columns, cause):
     with pytest.raises(FarbeamError, match=f"scenarios.seen.observations: .*rows.csv.*{cause}"):
         check_study(parsed(study(flown("scanner").assign(**columns))), "study")
+
+
+def test_an_optional_column_with_no_values_is_left_out(study):
+    table = {"variables": {"ta_4": "fourth", "sss_psu": "turn"}, "ignore": "sss_psu"}
+    keys = study(flown("scanner").assign(fourth=-9999), table=table)
+    with pytest.warns(FarbeamWarning, match="no value of ta_4 in any row"):
+        rows = parsed(keys).scenarios["seen"].observations.read(warns=True)
+    assert (len(rows), rows.skipped, rows.columns.keys() & {"ta_4", "sss_psu"}) == (6, 0, set())
 
 
 def test_rows_are_limited(study, monkeypatch):

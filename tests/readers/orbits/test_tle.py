@@ -86,6 +86,24 @@ def test_saved_forms(read, form):
     assert [state(elements) for elements in read(SAVED_AS[form](CATALOGUE), 90001)] == [EXPECTED]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"0 FIRST\n{SET}",
+        f"{LINE_1} {LINE_2}",
+        f'name,line1,line2\nFIRST,"{LINE_1}","{LINE_2}"\n',
+        f'{{"name": "FIRST", "tle": "{LINE_1}\\r\\n{LINE_2}"}}',
+        f"<html><pre>{LINE_1}<br>\n{LINE_2.replace(' ', '&nbsp;')}</pre></html>",
+        f"> {LINE_1}\n> {LINE_2}",
+        f"{LINE_1}\n{LINE_2}      0.0      1440.0        120.00",
+        SET.replace("-", "\N{MINUS SIGN}"),
+    ],
+    ids=["Space-Track", "one line", "cells", "JSON", "web page", "mail", "more columns", "typeset"],
+)
+def test_sets_as_people_get_them(read, text):
+    assert [state(elements) for elements in read(text)] == [EXPECTED]
+
+
 def test_old_sets_with_blank_fields(read):
     first = with_checksum("1     5U          12 23.50000000  .00000100           25000-4 0  999")
     [elements] = read(f"{first}\n{with_checksum(LINE_2.replace('90001', '    5'))}")

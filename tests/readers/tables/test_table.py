@@ -107,6 +107,22 @@ def test_a_bad_table_is_refused_with_its_cause(tmp_path, content, cause):
     assert cause in str(error.value)
 
 
+def test_plain_and_untidy_stretches_of_a_long_table_read_alike(tmp_path, monkeypatch):
+    monkeypatch.setattr("farbeam.readers.tables.delimited._BLOCK_CELLS", 12)
+    lines = [f"2022-04-17T14:00:{at:02d},{at}.5,110,b{at}" for at in range(20)]
+    lines[4], lines[7], lines[14] = (
+        "# a note",
+        lines[7].replace("110", ""),
+        lines[14].replace("b14", '"b\n14"'),
+    )
+    table = read(tmp_path, "\n".join(["time,x_km,ta_v,beam", *lines]))
+    kept = [at for at in range(20) if at != 4]
+    assert table["x_km"].tolist() == [at + 0.5 for at in kept]
+    assert table["row"].tolist() == [at + 2 + (at >= 14) for at in kept]
+    assert [name.replace("\n", "") for name in table["beam"]] == [f"b{at}" for at in kept]
+    assert table["row"][np.isnan(table["ta_v"])].tolist() == [9]
+
+
 def test_rows_are_limited(tmp_path):
     with pytest.raises(FarbeamError, match="limit of 1 rows"):
         read(tmp_path, PLAIN, max_rows=1)

@@ -19,6 +19,8 @@ from farbeam.storage import netcdf
 
 _MOST_DOTS = 4000
 _FEWEST_IN_A_BIN = 10
+# Up to this many footprints all fit on the axes.
+_FEW = 200
 _NAMES = {"v": "Tv", "h": "Th", "3": "T3", "4": "T4"}
 _HOURS = {"days": 24, "h": 1, "min": 1 / 60, "s": 1 / 3600}
 _OTHERS: dict[str, Any] = {"color": "0.55", "linestyle": "none", "marker": "x", "markeredgewidth": 0.7}
@@ -42,7 +44,7 @@ def draw_residuals(results: Results, spec: FigureSpec) -> Figure:
     unit = next((unit for unit, size in _HOURS.items() if along(data, "hours")[-1] >= 3 * size), "s")
     start = np.datetime_as_string(data["time"].values[0], "m").replace("T", " ")
     labels = {
-        "hours": f"Time from {start} UTC ({unit})",
+        "hours": f"Time ({unit})\nfrom {start} UTC",
         "lat": "Latitude (°)",
         turning: "Scan angle (°)" if turning == "scan_angle" else "Look azimuth from north (°)",
     }
@@ -71,7 +73,7 @@ def _draw_panel(
     """Returns the style of each thing drawn, by its label."""
     x, y, sea = along(data, axis) * scale, data["ta_residual"].values, data["open_sea"].values
     chosen = sea | ~sea.any()
-    low, high = _limits(y[chosen])
+    low, high = _limits(y[chosen | (y.size <= _FEW)])
     inside, crowded = (y >= low) & (y <= high), y.size > 500
     dots = {"markersize": 1.6 if crowded else 4, "rasterized": crowded}
     keys = {}
@@ -81,6 +83,7 @@ def _draw_panel(
             panel.plot(x[where], height[where], **style, **dots)
             keys[label] = style
 
+    panel.margins(x=0.04)
     panel.axhline(0, color="0.75", linewidth=0.6)
     draw("near land or ice", ~chosen & inside, _OTHERS)
     for index, beam in enumerate(data["beam"].values):
@@ -96,17 +99,17 @@ def _draw_panel(
             mean_k = np.where(full, own["bin_mean"].values, np.nan)
             panel.plot(own["bin_centre"].values * scale, mean_k, marker=style["marker"], zorder=3, **_MEANS)
             keys["mean in each bin"] = _MEANS
-    draw("above the axis", y > high, _BEYOND | {"marker": "^"}, np.full(y.size, high))
-    draw("below the axis", y < low, _BEYOND | {"marker": "v"}, np.full(y.size, low))
+    draw("above the scale", y > high, _BEYOND | {"marker": "^"}, np.full(y.size, high))
+    draw("below the scale", y < low, _BEYOND | {"marker": "v"}, np.full(y.size, low))
     panel.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
     return keys
 
 
 def _limits(values_k: Array) -> tuple[float, float]:
     """They hold zero, and all but the strays that would flatten the rest."""
-    low, high = np.percentile(values_k, [0.5, 99.5] if values_k.size > 200 else [0, 100])
+    low, high = np.percentile(values_k, [0.5, 99.5] if values_k.size > _FEW else [0, 100])
     low, high = min(low, 0), max(high, 0)
-    room = max(0.25 * (high - low), 0.005)
+    room = max(0.1 * (high - low), 0.005)
     return low - room, high + room
 
 

@@ -38,7 +38,7 @@ def _residuals(root: Path) -> Trade:
         for kind in ("mean", "rms"):
             cells = [cell(value, ".2f") for value in rows[f"{kind}_{stokes}_k"]]
             columns.append(Column((f"T{stokes}", kind, "K"), cells))
-    intro = "Measured minus simulated antenna temperatures."
+    intro = "Measured minus simulated antenna temperatures. No other table rests on the measured ones."
     intro += f" Rows skipped for a fill value: {skipped:,}." if skipped else ""
     return Trade("residuals", "Measurements", f"{intro} Every footprint is in tables/residuals.csv.", columns)
 

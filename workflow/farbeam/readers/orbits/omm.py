@@ -41,7 +41,7 @@ _SGP4_ZERO = np.datetime64("1949-12-31", "us")
 # The most that a two-line set can hold. SGP4 makes no use of the number.
 _LAST_ALPHA_5 = 339_999
 
-# A message's line, if the format has lines, and its keywords. `_mark` is its decimal mark.
+# A message's line, if the format has lines, and its keywords.
 Message = tuple[int | None, dict[str, str]]
 
 
@@ -106,7 +106,7 @@ def _element_set(
 
 def _number(path: Path, line: int | None, keys: dict[str, str], name: str) -> float:
     try:
-        [value] = numbers_from_text([keys.get(name, "")], keys.get("_mark", "."))
+        [value] = numbers_from_text([keys.get(name, "").replace(",", ".")], ".")
     except CellError as error:
         raise file_error(path, f"{name} {error}", line) from None
     low, high = _LIMITS[name]
@@ -148,4 +148,4 @@ def _from_table(path: Path) -> Iterator[Message]:
     for lines, cells in table.blocks():
         for at, line in enumerate(lines):
             keys = {name.upper(): column[at].strip() for name, column in cells.items()}
-            yield int(line), keys | {"_mark": table.decimal_mark or "."}
+            yield int(line), keys

@@ -1,7 +1,7 @@
 """Element sets, in two lines or as OMM. Lines are checked here, as sgp4 silently misreads damaged ones."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from sgp4.api import SGP4_ERRORS, Satrec
@@ -43,6 +43,16 @@ _COLLAPSED = {
         "2 {:>5} {:>8} {:>8} {} {:>8} {:>8} {:>11}{:>6}",
     ),
 }
+
+# A whole line among other text: in quotes, in a cell, in a page's markup, or beside its fellow.
+_EITHER = "|".join(each.pattern for each in _IN_COLUMNS.values())
+_EMBEDDED = re.compile(
+    rf"(?:(?<=\\[RN])|(?<![\w.]))(?:{_EITHER})(?<! )(?![\w.])",
+    re.ASCII,
+)
+_TYPESET_MINUS = str.maketrans(
+    dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-")
+)
 
 # Each angle's place among the words of line 2, its name and its greatest value.
 _ANGLES = ((2, "inclination", 180), (3, "node", 360), (5, "perigee", 360), (6, "mean anomaly", 360))
@@ -117,8 +127,7 @@ def _lines_by_object(path: Path, content: str) -> dict[int, list[_Line]]:
     if content.rstrip().count("\n") >= MAX_LINES:
         raise file_error(path, f"has more than the limit of {MAX_LINES:,} lines")
     objects: dict[int, list[_Line]] = {}
-    for number, line in enumerate(content.split("\n"), 1):
-        text = line.strip().upper()
+    for number, text in _candidates(content):
         match = _START.match(text)
         # A name such as "1 2U CUBESAT" is no element line.
         if match and (len(text) > _LONGEST_NAME or len(match[2]) == 5):
@@ -128,6 +137,13 @@ def _lines_by_object(path: Path, content: str) -> dict[int, list[_Line]]:
             )
             objects.setdefault(norad_id, []).append((number, text))
     return objects
+
+
+def _candidates(content: str) -> Iterator[_Line]:
+    for number, line in enumerate(content.translate(_TYPESET_MINUS).upper().split("\n"), 1):
+        text = line.strip()
+        inside = _EMBEDDED.findall(text.replace("&NBSP;", " ")) if len(text) > 69 else []
+        yield from ((number, each) for each in inside or [text])
 
 
 def _element_set(path: Path, pair: list[_Line]) -> Satrec:

@@ -1,5 +1,6 @@
 """A table of measured footprints: where each looked, what it saw, and what is known of its scene."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -93,6 +94,11 @@ def read_observations(
     **options: Any,
 ) -> ObservedRows:
     """A row is skipped if it lacks a value in any column but those of `may_lack`. `options` are Table's."""
+    ignored = [each for each in COLUMNS if each.name in ignore]
+    variables, options["units"] = (
+        {key: value for key, value in given.items() if all(each.unit_in(key) is None for each in ignored)}
+        for given in (variables, options["units"])
+    )
     table = Table(
         path, [each for each in COLUMNS if each.name not in ignore], variables, max_rows=MAX_ROWS, **options
     )
@@ -114,6 +120,9 @@ def read_observations(
                 for name, values in block.items()
             }
         )
+    if empty := [each.name for each in COLUMNS if not each.required and lacking[each.name] == count]:
+        warn(f"{path}: has no value of {', '.join(empty)} in any row, so that is left out.")
+        return read_observations(path, variables, [*ignore, *empty], may_lack, azimuth_turn_deg, **options)
     causes = ", ".join(f"{name} in {number:,}" for name, number in (+lacking).most_common(6))
     if not usable:
         raise file_error(
@@ -128,7 +137,10 @@ def read_observations(
 def _numbered(path: Path, names: Array, numbers: dict[str, int]) -> Array:
     """Each name's number, to which `numbers` grows, or NaN for no name."""
     distinct, places = np.unique(names, return_inverse=True)
-    own = [numbers.setdefault(str(name), len(numbers)) if name else np.nan for name in distinct]
+    own = [
+        numbers.setdefault(unicodedata.normalize("NFKC", name), len(numbers)) if name else np.nan
+        for name in distinct
+    ]
     if len(numbers) > MAX_BEAM_NAMES:
         raise file_error(path, f"`beam` holds more than {MAX_BEAM_NAMES} different names")
     return np.array(own, float)[places]
