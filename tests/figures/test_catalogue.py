@@ -61,7 +61,7 @@ def test_planning_and_the_headline_need_no_matplotlib():
 
 @pytest.mark.parametrize(
     ("file", "stages"),
-    [("journal.mplstyle", {"figures", "report"}), ("series.py", {"figures"}), ("report.css", {"report"})],
+    [("journal.mplstyle", {"figures"}), ("series.py", {"figures"}), ("report.css", {"report"})],
 )
 def test_a_change_of_style_recomputes_no_physics(file, stages):
     every = (CHECKOUT / "workflow" / "scripts").glob("*.py")

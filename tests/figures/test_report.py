@@ -75,8 +75,16 @@ def test_a_long_answer_keeps_each_beams_largest_bias():
     assert (summary["largest"]["beam"], summary["scored"], summary["shortened"]) == ("b", 0, True)
 
 
-def test_the_report_opens_with_the_answer(paper, page):
-    order = ["answer", "figures", "comparison", "patterns", "settings", "warnings", "versions"]
+def test_the_papers_report_opens_with_the_printed_tables(paper_run, page):
+    text, table = section(page, "printed").replace("−", "-"), paper_run.table("comparison")
+    for row in table[table["table"].isin(["II", "III"])].itertuples():
+        assert f"{row.published:.3f}</td><td>{row.computed:.3f}</td>" in text
+    assert text.count("(a fit)") == 1
+    assert section(page, "comparison").count("</mark></td>") == table["outside"].sum()
+
+
+def test_the_answer_comes_next(paper, page):
+    order = ["printed", "answer", "figures", "comparison", "patterns", "settings", "warnings", "versions"]
     assert re.findall(r'<section id="(\w+)"', page) == order
     table, text = headline(paper), section(page, "answer").replace("−", "-")
     assert all(f"<td>{bias_deg:+.3f}</td>" in text for bias_deg in table["mean_bias_deg"])

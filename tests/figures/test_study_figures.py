@@ -126,7 +126,7 @@ def test_thinning_keeps_every_direction_of_the_scan():
 
 def test_the_pattern_figure_shows_the_limb_and_no_empty_panel(spinning, draw):
     figure = draw(spinning, "pattern_main")
-    assert all(np.ptp(image.get_array()) > 10 for axes in figure.axes for image in axes.images)
+    assert all(image.get_array().max() > image.norm.vmin for axes in figure.axes for image in axes.images)
     assert legend_texts(figure) == ["co, along x", "co, along y"]
     # From 670 km the limb is 64.8° from nadir, and the beam looks 35° from it.
     x_deg = line(figure.axes[4], "limb").get_xdata()

@@ -1,6 +1,8 @@
 """A real run of the paper's study against the numbers printed in Le Vine et al. (2007)."""
 
 import json
+import re
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -92,6 +94,17 @@ def test_each_number_has_its_range_and_those_outside_are_marked(paper):
     # 182.41 K would be printed as 182.4, and any angle under the bound of 0.17° meets it.
     assert not table.outside["i_boresight_30c_k", "inner"] and table.outside["i_boresight_25c_k", "inner"]
     assert not table.outside["angle_rms_best_site_deg"].any()
+
+
+def test_the_manual_shows_this_runs_numbers(paper):
+    tool = runpy.run_path(str(CHECKOUT / "tools" / "show_results.py"))
+    page = (CHECKOUT / "docs" / "paper.md").read_text(encoding="utf-8")
+    shown, current = (
+        [float(each) for each in re.findall(r"-?\d+\.\d+", text.replace("−", "-"))]
+        for text in (page, tool["with_current_rows"](page, paper.parent))
+    )
+    # The last digit may round either way.
+    assert shown == pytest.approx(current, abs=0.0011, rel=0.005)
 
 
 def test_the_fitted_example_meets_what_it_was_fitted_to():
