@@ -65,7 +65,7 @@ def levels_for(spacing_deg: Array) -> tuple[Array, Array]:
 
 def _at_half_degrees(spectrum: Array) -> Array:
     """The same map, smoothed so that reading it blurs it as much as reading whole degrees would."""
-    parity = np.resize(np.float32([1, -1]), _DEGREES)
+    parity = np.resize(np.array([1, -1], np.float32), _DEGREES)
     # Going on over the pole makes declination periodic too.
     torus = np.concatenate([spectrum, spectrum[-2:0:-1] * parity])
     finer = np.zeros((720, _DEGREES), np.complex64)

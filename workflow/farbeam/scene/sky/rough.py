@@ -13,9 +13,8 @@ from farbeam.numerics.compiled import compiled, inlined
 from farbeam.scene.sky.glint import facet_reflectivity, facing_area
 from farbeam.scene.sky.lookup import cell_of, read
 from farbeam.scene.sky.pyramid import Pyramid, levels_for
-from farbeam.scene.sky.vectors import Vector, basis, cross, turn, vector_at
+from farbeam.scene.sky.vectors import F, Vector, basis, cross, turn, vector_at
 
-_F = np.float32
 # The lattice's step across the plane of incidence, and its reach, in standard deviations of the slope.
 _STEP = 0.75
 _REACH = 3.9
@@ -70,7 +69,7 @@ def _reflect(
     permittivity: Array,
 ) -> Array:
     reflected_k = np.zeros((3, *slope_variance.shape))
-    weights, places = np.zeros((3, lattices.shape[2]), _F), np.zeros((4, lattices.shape[2]), _F)
+    weights, places = np.zeros((3, lattices.shape[2]), F), np.zeros((4, lattices.shape[2]), F)
     cells = np.zeros((2, lattices.shape[2]), np.int32)
     for index in range(slope_variance.shape[0]):
         for time in range(slope_variance.shape[1]):
@@ -90,8 +89,8 @@ def _reflect(
                 # The first axis is level and points to the antenna.
                 matrix, eps = to_j2000[time], permittivity[time, ray]
                 axes = turn(matrix, cross(normal, h)), turn(matrix, h), turn(matrix, normal)
-                view, fineness = (_F(cosine), _F(sine), _F(sigma)), per_deg[index, time, ray]
-                _weigh(weights, lattice, count, view, _F(step * sigma), _F(eps.real), _F(abs(eps.imag)))
+                view, fineness = (F(cosine), F(sine), F(sigma)), per_deg[index, time, ray]
+                _weigh(weights, lattice, count, view, F(step * sigma), F(eps.real), F(abs(eps.imag)))
                 _aim(cells, places, lattice, count, view, axes, fineness, start[index, time, ray])
                 sums_k, area = (
                     _sum(weights, cells, places, count, levels_k, fineness),
@@ -110,10 +109,10 @@ def _weigh(
     cosine, sine, sigma = view
     for facet in range(count):
         along, across = sigma * lattice[0, facet], sigma * lattice[1, facet]
-        squared = _F(1) + along * along + across * across
-        facing, along_v = max(cosine - along * sine, _F(0)), sine + along * cosine
-        above = (facing - _F(0.5) * cosine * squared) / (step * max(abs(along_v), _F(0.1)))
-        weight = lattice[2, facet] * facing * min(max(above + _F(0.5), _F(0)), _F(1))
+        squared = F(1) + along * along + across * across
+        facing, along_v = max(cosine - along * sine, F(0)), sine + along * cosine
+        above = (facing - F(0.5) * cosine * squared) / (step * max(abs(along_v), F(0.1)))
+        weight = lattice[2, facet] * facing * min(max(above + F(0.5), F(0)), F(1))
         v, h, third = facet_reflectivity(facing / np.sqrt(squared), along_v, across, real, loss)
         weights[0, facet], weights[1, facet], weights[2, facet] = weight * v, weight * h, weight * third
 
@@ -135,7 +134,7 @@ def _aim(
         sideways = sigma if side == 0 else -sigma
         for facet in range(count):
             along, across = sigma * lattice[0, facet], sideways * lattice[1, facet]
-            twice = _F(2) * (cosine - along * sine) / (_F(1) + along * along + across * across)
+            twice = F(2) * (cosine - along * sine) / (F(1) + along * along + across * across)
             on_level, on_h, on_up = -twice * along - sine, twice * across, twice - cosine
             cell, places[2 * side, facet], places[2 * side + 1, facet] = cell_of(
                 on_level * level[0] + on_h * h[0] + on_up * up[0],
@@ -148,7 +147,7 @@ def _aim(
 
 @inlined
 def _sum(weights: Array, cells: Array, places: Array, count: int, levels_k: Array, per_deg: int) -> Vector:
-    v_k = h_k = third_k = _F(0)
+    v_k = h_k = third_k = F(0)
     for facet in range(count):
         own_k = read(levels_k, cells[0, facet], places[0, facet], places[1, facet], per_deg)
         twin_k = read(levels_k, cells[1, facet], places[2, facet], places[3, facet], per_deg)

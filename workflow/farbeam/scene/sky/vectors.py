@@ -1,11 +1,15 @@
 """Single vectors in compiled loops. They are tuples, which stay in registers."""
 
+from typing import Any
+
 import numpy as np
 
 from farbeam.numerics.arrays import Array
 from farbeam.numerics.compiled import inlined
 
 Vector = tuple[float, float, float]
+# To a compiled loop this is a float, as it is not to a type checker.
+F: Any = np.float32
 
 
 @inlined
@@ -27,9 +31,9 @@ def cross(a: Vector, b: Vector) -> Vector:
 def turn(matrix: Array, a: Vector) -> Vector:
     """The product, in single precision."""
     return (
-        np.float32(matrix[0, 0] * a[0] + matrix[0, 1] * a[1] + matrix[0, 2] * a[2]),
-        np.float32(matrix[1, 0] * a[0] + matrix[1, 1] * a[1] + matrix[1, 2] * a[2]),
-        np.float32(matrix[2, 0] * a[0] + matrix[2, 1] * a[1] + matrix[2, 2] * a[2]),
+        F(matrix[0, 0] * a[0] + matrix[0, 1] * a[1] + matrix[0, 2] * a[2]),
+        F(matrix[1, 0] * a[0] + matrix[1, 1] * a[1] + matrix[1, 2] * a[2]),
+        F(matrix[2, 0] * a[0] + matrix[2, 1] * a[1] + matrix[2, 2] * a[2]),
     )
 
 
