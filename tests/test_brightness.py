@@ -6,7 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from farbeam.api import brightness
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, FarbeamWarning
 from helpers.grounds import seen, stokes_k
 
 
@@ -40,12 +40,19 @@ def test_nadir_the_limb_the_poles_and_no_rays_at_all_have_answers():
     assert seen([]).tb_v.shape == (0,)
 
 
+def test_a_spectrum_warns_once_of_its_farthest_frequency():
+    with pytest.warns(FarbeamWarning, match="extrapolated to 0.5 GHz") as caught:
+        seen(frequency_ghz=[0.7, 0.5, 0.6, 1.4])
+    assert len(caught) == 1
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ({"incidence_deg": 91}, "incidence_deg: must be from 0 to 90"),
         ({"lat_deg": np.nan}, "lat_deg: a value is missing"),
-        ({"time": 5.0}, "time: it must be text"),
+        ({"time": 5.0}, "time: a time must be text"),
+        ({"time": ["2020-01-01", "noon"]}, "time: 'noon' is not a time such as"),
         ({"frequency_ghz": 1413}, "frequency_ghz: must be from 0.4 to 2"),
         ({"lat_deg": [1, 2], "lon_deg": [1, 2, 3]}, r"do not broadcast: lat_deg \(2,\), lon_deg \(3,\)"),
         ({"surface": {"sst_c": [20, 293]}}, "surface.sst_c: 293 looks like kelvin"),

@@ -1,6 +1,8 @@
 """`farbeam.brightness`: the scene along single rays, with no antenna."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
+from farbeam.api.times import utc_times
 from farbeam.errors import FarbeamError
 from farbeam.geometry import earth
 from farbeam.geometry.rays import Rays
@@ -81,7 +84,8 @@ def brightness(
         values_k = np.empty((len(_NAMES), layout.size))
         if layout.size:
             settings = _settings(keys, {place: columns[place[1]] for place in fields})
-            _fill(values_k, settings, columns, [key for _, key in fields])
+            with _warning_once():
+                _fill(values_k, settings, columns, [key for _, key in fields])
     except FarbeamError as error:
         raise FarbeamError(f"brightness: {str(error).removeprefix('brightness: ')}") from None
     variables = {
@@ -122,13 +126,7 @@ def _broadcast(given: dict[str, Any]) -> tuple[xr.DataArray, dict[str, Array]]:
 
 def _checked(name: str, value: Any) -> Array:
     try:
-        if name != "time":
-            array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
-        elif np.asarray(value).dtype.kind in "fiub" and np.size(value):
-            raise ValueError("it must be text, a datetime or a datetime64, not a number")
-        else:
-            stamps = pd.to_datetime(np.ravel(value), utc=True, format="ISO8601").tz_localize(None)
-            array = stamps.to_numpy("datetime64[us]").reshape(np.shape(value))
+        array = utc_times(value) if name == "time" else np.ma.filled(np.ma.asarray(value, float), np.nan)
     except (ValueError, TypeError) as error:
         raise FarbeamError(f"{name}: {str(error).splitlines()[0]}") from None
     if not np.isfinite(array).all():
@@ -151,6 +149,19 @@ def _settings(keys: dict[str, Any], fields: dict[tuple[str, str], Array]) -> Sce
     settings = SceneSettings.resolved(parsed)
     warn_of_unused_keys(parsed, [settings])
     return settings
+
+
+@contextmanager
+def _warning_once() -> Iterator[None]:
+    """Each frequency and block of rays has a scene of its own, which would repeat the others' warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    first: dict[str, Warning | str] = {}
+    for each in caught:
+        first.setdefault(str(each.message).partition(" extrapolated to ")[0], each.message)
+    for message in first.values():
+        warnings.warn(message, stacklevel=4)
 
 
 def _fill(values_k: Array, settings: SceneSettings, columns: dict[str, Array], fields: list[str]) -> None:

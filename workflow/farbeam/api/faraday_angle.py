@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import TypeAdapter
 
+from farbeam.api.times import utc_times
 from farbeam.errors import FarbeamError
 from farbeam.geometry import earth
 from farbeam.geometry.track import Track
@@ -86,10 +86,7 @@ def faraday_angle(
 
 def _broadcast(time: Any, *geometry: ArrayLike) -> tuple[Array, Array]:
     try:
-        if np.asarray(time).dtype.kind in "fiub" and np.size(time):
-            raise ValueError("a time must be text, a datetime or a datetime64, not a number")
-        stamps = pd.to_datetime(np.ravel(time), utc=True, format="ISO8601").tz_localize(None)
-        times = stamps.to_numpy("datetime64[us]").reshape(np.shape(time))
+        times = utc_times(time)
         times, *numbers = np.broadcast_arrays(times, *(np.asarray(each, dtype=float) for each in geometry))
     except (ValueError, TypeError) as error:
         raise FarbeamError(f"faraday_angle: {str(error).splitlines()[0]}") from None

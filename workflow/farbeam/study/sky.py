@@ -32,7 +32,7 @@ class SkySettings(Settings):
     @model_validator(mode="before")
     @classmethod
     def _bare_word(cls, given: Any) -> Any:
-        is_off = given is False or (isinstance(given, str) and given.lower() == "none")
+        is_off = isinstance(given, str | bool) and str(given).lower() in ("none", "false")
         return dict.fromkeys(("galaxy", "sun", "moon"), False) if is_off else given
 
     @model_validator(mode="after")
