@@ -8,7 +8,7 @@ from farbeam.scene.covers.soil import CLASSES, Canopy, tau_omega
 from farbeam.scene.fresnel import flat_emissivity
 from farbeam.scene.permittivity import mironov
 from farbeam.study.fields import COVER_CLASSES
-from helpers.grounds import NO_SKY, scene_of, seen, stokes_k
+from helpers.grounds import NO_SKY, TIME, scene_of, seen, stokes_k
 from helpers.skies import fresnel, table
 
 
@@ -78,6 +78,19 @@ def test_the_real_arctic_is_near_what_smos_measures():
     """SMOS's medians over ten freezing regions in late December 2010, from the CIMR sea-ice ATBD."""
     found = seen(53.0, lat_deg=80, lon_deg=170, time="2010-12-25", scene="real", sky=NO_SKY)
     assert_allclose(stokes_k(found)[:2], [250, 215], atol=10)
+
+
+def test_lakes_are_fresh_water_that_freezes_and_still_count_as_land():
+    caspian = {"lat_deg": 42.0, "lon_deg": 50.5}
+    temperature_c = np.array([20.0, 0.0, -5.0, -10.0])
+    surface = {"land": True, "lakes": True, "soil_temperature_c": temperature_c}
+    warm, cold, half, frozen = (stokes_k(seen(**caspian, surface=surface))[:2] / (temperature_c + 273.15)).T
+    fresh = {"sss_psu": 0, "sst_c": 20, "permittivity": "meissner_wentz"}
+    assert_allclose(warm * 293.15, stokes_k(seen(surface=fresh))[:2])
+    assert_allclose(frozen, 1 - np.array(fresnel(3 - 0.1j, np.cos(np.radians(40)))))
+    assert_allclose(half, (cold + frozen) / 2)
+    assert scene_of(scene="real").ground(TIME, np.array([42.0]), np.array([50.5]), 1.413).land_fraction == 1
+    assert_allclose(land_k(lakes=True), land_k())
 
 
 def test_warm_seas_have_no_ice_in_any_month():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from farbeam.scene.surface import flat_surface_tb_k
+from farbeam.scene.fresnel import flat_surface_tb_k
 from farbeam.storage import netcdf
 from farbeam.storage.tables import read_table
 from helpers.scenes import KLEIN_SWIFT

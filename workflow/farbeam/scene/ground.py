@@ -1,5 +1,6 @@
 """The ground before it is looked at, and what rises from it to the top of the atmosphere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
@@ -43,18 +44,26 @@ class Ground:
     def radiance(self, cos_incidence: Array, reflects: bool) -> Radiance:
         """The covers, mixed by their fractions. The ground's axes are the last of `cos_incidence`."""
         missing = max(len(self.place.shape) - cos_incidence.ndim, 0)
-        cos_incidence = cos_incidence.reshape((1,) * missing + cos_incidence.shape)
-        parts = [_share(patch, cos_incidence, reflects) for patch in self.patches]
-        return Radiance(
-            {name: values for part in parts for name, values in part.emitted_k.items()},
-            _total([part.reflectivity for part in parts]),
-            _total([part.specular for part in parts]),
-            _total([part.harmonics for part in parts]),
+        return mixed(
+            self.patches, View(cos_incidence.reshape((1,) * missing + cos_incidence.shape), reflects)
         )
 
 
-def _share(patch: Patch, cos_incidence: Array, reflects: bool) -> Radiance:
-    own = patch.radiate(View(np.asarray(patch.selection.take(cos_incidence)), reflects))
+def mixed(patches: Sequence[Patch], view: View) -> Radiance:
+    parts = [_share(patch, view) for patch in patches]
+    emitted_k: dict[str, Array] = {}
+    for name, values in (item for part in parts for item in part.emitted_k.items()):
+        emitted_k[name] = emitted_k[name] + values if name in emitted_k else values
+    return Radiance(
+        emitted_k,
+        _total([part.reflectivity for part in parts]),
+        _total([part.specular for part in parts]),
+        _total([part.harmonics for part in parts]),
+    )
+
+
+def _share(patch: Patch, view: View) -> Radiance:
+    own = patch.radiate(View(np.asarray(patch.selection.take(view.cos_incidence)), view.reflects))
     if np.ndim(patch.fraction) == 0 and patch.fraction == 1:
         return own
 

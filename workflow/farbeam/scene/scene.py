@@ -6,14 +6,14 @@ where t is the slant transmittance and S is the reflection of the sky's excess o
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from farbeam.geometry.rays import Rays
 from farbeam.numerics.arrays import Array, Real
 from farbeam.numerics.fields import Constant, Field
-from farbeam.scene.atmosphere import Atmosphere, air_mass
+from farbeam.scene.atmosphere import AirColumn, Atmosphere, air_mass
 from farbeam.scene.boresight import at_boresight
 from farbeam.scene.covers.base import Cover, Radiance
 from farbeam.scene.covers.brightness_map import BrightnessMap
@@ -25,8 +25,7 @@ from farbeam.scene.place import Place, Selection
 
 if TYPE_CHECKING:
     from farbeam.ionosphere.faraday import Faraday
-
-Sky = Any
+    from farbeam.scene.sky.sky import Sky
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ class Scene:
     sea: Sea
     covers: tuple[Cover, ...] = ()
     atmosphere: Atmosphere | None = None
-    sky: Sky | None = None
+    sky: "Sky | None" = None
     background_k: float = 0.0
     """The uniform sky that the ground reflects."""
     brightness: BrightnessMap | None = None
@@ -117,6 +116,7 @@ class Scene:
             where = Selection.where(left, place.shape)
             radiator = self.sea.prepare(place.within(where), where.take(permittivity))
             patches.insert(0, Patch(where, where.take(left), radiator))
+        air = self.atmosphere.column(place) if self.atmosphere else AirColumn(0.0, 0.0)
         return Ground(
             place,
             fractions.get("land", 0.0),
@@ -125,7 +125,8 @@ class Scene:
             permittivity,
             place.read(self.sea.sst_c) + ZERO_CELSIUS_K,
             slope_variance,
-            *(self.atmosphere.column(place) if self.atmosphere else (0.0, 0.0)),
+            air.zenith_opacity,
+            air.temperature_k,
             tuple(patches),
         )
 

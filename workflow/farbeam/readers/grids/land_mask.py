@@ -38,18 +38,27 @@ def land_map() -> LatLonMap:
     return LatLonMap(lat_deg, lon_deg, fraction)
 
 
-@cache
 def fine_land_field() -> MapSeries:
     """The 1.25-minute mask, in which lakes count as land. A blur takes it a little beyond 0 and 1."""
+    return _fine_masks()[0]
+
+
+def lake_field() -> MapSeries:
+    """The lakes of that mask."""
+    return _fine_masks()[1]
+
+
+@cache
+def _fine_masks() -> list[MapSeries]:
     rows, columns = 180 * _FINE_CELLS_PER_DEGREE, 360 * _FINE_CELLS_PER_DEGREE
-    bits = np.empty((1, rows, columns // 8), np.uint8)
+    land, lakes = np.empty((2, 1, rows, columns // 8), np.uint8)
     # As bytes it would fill 149 MB.
     with gzip.GzipFile(fileobj=io.BytesIO(_data("lsmask_1.25min_f.bin"))) as stream:
         for block in blocks(rows, 4):
-            cells = np.frombuffer(stream.read(4 * columns), np.uint8)
-            bits[0, block] = np.packbits(cells).reshape(4, -1)
+            cells = np.frombuffer(stream.read(4 * columns), np.uint8).reshape(4, -1)
+            land[0, block], lakes[0, block] = np.packbits(cells, axis=1), np.packbits(cells > 1, axis=1)
     lat_deg, lon_deg = ((np.arange(n) + 0.5 - n / 2) / _FINE_CELLS_PER_DEGREE for n in (rows, columns))
-    return steady_field(MaskStack(lat_deg, lon_deg, bits))
+    return [steady_field(MaskStack(lat_deg, lon_deg, bits)) for bits in (land, lakes)]
 
 
 def read_coastlines() -> list[Array]:

@@ -42,7 +42,8 @@ class Sea:
     def prepare(self, place: Place, permittivity: Real) -> Radiator:
         sst_c = place.read(self.sst_c)
         temperature_k = sst_c + ZERO_CELSIUS_K
-        real, loss = np.array(np.real(permittivity)), np.abs(np.imag(permittivity))
+        water = np.asarray(permittivity)
+        real, loss = water.real.copy(), np.abs(water.imag)
         roughness = self.wind.prepare(place, sst_c) if self.wind else None
 
         def radiate(view: View) -> Radiance:

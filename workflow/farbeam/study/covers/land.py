@@ -31,6 +31,7 @@ class LandKeys(CoverKeys):
     REAL: ClassVar[Mapping[str, Any]] = {
         "land": True,
         "coast": "fine",
+        "lakes": True,
         "soil_model": "mironov",
         **dict.fromkeys(_MAPPED, "climatology"),
     }
@@ -40,6 +41,8 @@ class LandKeys(CoverKeys):
     """Use the land mask. Otherwise the sea covers the globe."""
     coast: Literal["coarse", "fine"] = "coarse"
     """The land mask: land's share of each 1/8° cell, or the 1.25′ mask."""
+    lakes: bool = False
+    """Let lakes shine as fresh water, which takes the fine mask. They still count in `land_share`."""
     soil_model: Literal["flat", "mironov"] = "flat"
     """Smooth bare soil of one permittivity, or Mironov's moist soil, rough and under vegetation. A key that
     only one of them has chooses that one."""
@@ -66,11 +69,19 @@ class LandKeys(CoverKeys):
         return self.land
 
     def cover(self, fields: "SceneFields") -> "Cover | None":
-        from farbeam.scene.covers.smooth import SmoothCover
-        from farbeam.scene.covers.soil import Soil
+        from farbeam.readers.grids.land_mask import lake_field
+        from farbeam.scene.covers.lakes import LandWithLakes
 
         if not self.land:
             return None
+        soil = self._soil(fields)
+        has_lakes = self.lakes and self.coast == "fine"
+        return LandWithLakes(soil, lake_field(), fields["soil_temperature_c"]) if has_lakes else soil
+
+    def _soil(self, fields: "SceneFields") -> "Cover":
+        from farbeam.scene.covers.smooth import SmoothCover
+        from farbeam.scene.covers.soil import Soil
+
         mask = land_fraction_field() if self.coast == "fine" else _coarse_mask()
         if self.soil_model == "flat" and fields.given.keys().isdisjoint(_MIRONOV_KEYS):
             return SmoothCover("land", mask, self.soil_permittivity, fields["soil_temperature_c"])
@@ -87,7 +98,7 @@ class LandKeys(CoverKeys):
         )
 
     def implied(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        implied = {}
+        implied = {"coast": "fine"} if changes.get("lakes") else {}
         if any(changes.get(key) is not None for key in _MIRONOV_KEYS):
             implied["soil_model"] = "mironov"
         elif "soil_permittivity" in changes:
@@ -100,7 +111,7 @@ class LandKeys(CoverKeys):
         if not self.land:
             return {key: "land" for key in LandKeys.model_fields if key != "land"}
         idle = _MIRONOV_KEYS if self.soil_model == "flat" else ["soil_permittivity"]
-        return dict.fromkeys(idle, "soil_model")
+        return dict.fromkeys(idle, "soil_model") | ({} if self.coast == "fine" else {"lakes": "coast"})
 
 
 @cache
