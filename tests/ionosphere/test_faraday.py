@@ -9,6 +9,7 @@ import pytest
 from PyIRI.sh_library import IRI_density_1day
 from scipy import constants
 
+import farbeam
 from farbeam.errors import FarbeamError
 from farbeam.geometry import earth
 from farbeam.geometry.pointing import Mount, boresights
@@ -173,3 +174,16 @@ def test_the_shell_gives_smaps_operational_rotation(reference):
     ours_deg = Faraday(1.413, UniformIonosphere(0.75), "shell", 420.0).angle_deg(rays)[:, 0]
     # SMAP states the angle in the ground's frame, with the opposite sign.
     np.testing.assert_allclose(-ours_deg, rows["rotation_deg_per_tecu"], atol=0.002)
+
+
+def test_a_low_orbit_takes_the_path_integral_whatever_the_default_shell():
+    beam = {"look_deg": 36, "pattern": {"model": "gaussian", "hpbw_deg": 20}}
+    study = {
+        "name": "low",
+        "instrument": {"orbit": {"model": "sun_synchronous", "altitude_km": 300}, "beams": {"main": beam}},
+        "sampling": {"step_s": 60, "samples": 2},
+        "scenarios": {"a": {"start": HIGH_ACTIVITY_DAY, "ionosphere": {"model": "iri"}}},
+    }
+    assert np.abs(farbeam.antenna_temperatures(study | {"faraday": "path"})["faraday_angle"]).max() > 0.01
+    with pytest.raises(FarbeamError, match="shell must be below"):
+        farbeam.antenna_temperatures(study | {"faraday": "shell"})

@@ -9,8 +9,6 @@ from farbeam.geometry.pointing import boresights
 from farbeam.pipeline.job import Job
 from farbeam.stages.faraday_methods import FaradayMethodsStage
 
-_METHODS = ["path", "midpoint", "shell"]
-
 
 def run(job: Job[FaradayMethodsStage]) -> None:
     timeline = job.settings.timeline
@@ -18,14 +16,16 @@ def run(job: Job[FaradayMethodsStage]) -> None:
     beams = job.settings.beams
     mounts = [beam.mount() for beam in beams.values()]
     faraday = job.settings.rotation.build(track.time)
-    angles_deg = np.empty((len(_METHODS), len(track), len(mounts)))
+    # No ray crosses a shell that lies above the spacecraft.
+    methods = ["path", "midpoint", *(["shell"] if faraday.shell_height_km < track.altitude_km.min() else [])]
+    angles_deg = np.empty((len(methods), len(track), len(mounts)))
     for block in track.time_blocks():
         rays = boresights(track[block], mounts)
         # From the top down: a thin layer needs the whole profile, and the path then finds it cached.
-        for index, method in reversed(list(enumerate(_METHODS))):
+        for index, method in reversed(list(enumerate(methods))):
             angles_deg[index, block] = replace(faraday, method=method).angle_deg(rays)
     dataset = xr.Dataset(
         {"faraday_angle": (("faraday_method", "beam", "time"), angles_deg.swapaxes(1, 2))},
-        coords={"faraday_method": _METHODS, "beam": list(beams), "time": track.time},
+        coords={"faraday_method": methods, "beam": list(beams), "time": track.time},
     )
     job.write(dataset, "Boresight Faraday angle by the path integral and by two thin layers")

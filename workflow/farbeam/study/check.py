@@ -79,7 +79,7 @@ def _check(study: Study, done: set[str], patterns: bool = True) -> None:
     with _blaming("instrument.orbit"):
         flight = study.nominal_flight()
     altitude_span_km = flight.altitude_span_km
-    uses_shell = study.method_scenarios() or any(
+    uses_shell = study.compare_faraday_methods or any(
         study.rotation(name).method == "shell" for name in study.scenarios
     )
     if uses_shell and instrument.shell_height_km >= altitude_span_km[0]:
