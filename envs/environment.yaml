@@ -22,5 +22,5 @@ dependencies:
       - basemap-data>=2.0,<3
       - ppigrf>=2.1,<3
       - PyIRI==0.1.7
-      - snakemake[reports]>=9.27,<10
+      - snakemake[reports]>=9.27,<9.28
       - snakemake-executor-plugin-slurm>=2.8,<3

@@ -1,6 +1,7 @@
 """The public API, and the examples of docs/api.md."""
 
 import doctest
+import json
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,7 @@ def test_antenna_temperatures_are_those_of_a_run_through_snakemake(finished, tmp
     stored = xr.load_dataset(finished / "results/small/antenna_temperature/flat.nc")
     xr.testing.assert_equal(from_the_api, stored)
     assert set(stored.attrs) - set(from_the_api.attrs) == {"upstream_settings"}
+    assert json.loads(from_the_api.settings) == json.loads(stored.settings)
     assert not list(tmp_path.iterdir())
     with pytest.raises(farbeam.FarbeamError, match="choose a scenario from flat"):
         farbeam.antenna_temperatures(finished / "study.yaml", "hsa")

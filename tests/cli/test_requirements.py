@@ -3,10 +3,13 @@
 import re
 import tomllib
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from farbeam.pipeline.code_digest import data_files
+from helpers.command_runs import run
 from helpers.workflow_runs import CHECKOUT
 
 
@@ -23,6 +26,14 @@ def test_the_conda_environment_has_the_same_bounds():
     listed = bounds(line.replace("matplotlib-base", "matplotlib") for line in from_conda + from_pip["pip"])
     assert environment["channels"] == ["conda-forge"]
     assert {name: each for name, each in listed.items() if name not in ("python", "pip")} == NEEDED
+
+
+def test_git_ignores_none_of_the_packages_data():
+    """A wheel leaves out what git ignores, and an install from git has only what is committed."""
+    if not (CHECKOUT / ".git").exists():
+        pytest.skip("this is no git checkout")
+    ignored = run(["git", "check-ignore", "--no-index", *data_files()], CHECKOUT, check=False)
+    assert ignored.stdout == ""
 
 
 def test_the_pins_are_exact_and_within_the_bounds():

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from helpers.command_runs import FARBEAM, assert_same_numbers, farbeam, run, started, wait_for
-from helpers.workflow_runs import small_study, write_study
+from helpers.workflow_runs import quick_study, write_study
 
 ORBIT = "results/small/orbit/flat/00000.nc"
 # The test cluster keeps no accounts, and answers at once.
@@ -21,7 +21,7 @@ ON_SLURM = [
 @pytest.fixture
 def folder(tmp_path):
     assert "FARBEAM_TEST_SLURM_JOBS" in os.environ, "use `make test-cluster`, which starts a private SLURM"
-    write_study(tmp_path / "study.yaml", small_study(chunk_samples=8))
+    write_study(tmp_path / "study.yaml", quick_study(chunk_samples=8))
     return tmp_path
 
 
@@ -73,19 +73,19 @@ def test_a_run_waits_for_the_queued_jobs_of_a_killed_one(folder, held_queue):
     assert (folder / "there" / ORBIT).is_file()
 
 
-def test_a_job_that_fails_on_a_node_is_explained_in_a_line(folder):
-    farbeam(folder, "run", "study.yaml", "results/small/antenna_temperature/flat.nc")
-    damaged = folder / "results/small/antenna_temperature/flat.nc"
-    damaged.write_text("damaged")
-
-    done = farbeam(
-        folder, "run", "study.yaml", "results/small/statistics/flat.nc", *ON_SLURM, "--retries=0", check=False
-    )
-
-    assert done.returncode == 1
-    (error,) = [line for line in done.stdout.splitlines() if "error" in line.lower()]
-    assert error.startswith("farbeam: error: results/small/antenna_temperature/flat.nc: cannot be read")
-    assert "log: " in done.stdout
+def test_a_job_that_fails_on_a_node_is_explained_in_a_line(folder, held_queue):
+    """Its input is damaged while it waits in the queue."""
+    farbeam(folder, "run", "study.yaml", ORBIT)
+    command = [*FARBEAM, "run", "study.yaml", ORBIT.replace("orbit", "faraday"), *ON_SLURM, "--retries=0"]
+    with started(command, folder) as process:
+        wait_for(queue, process)
+        (folder / ORBIT).write_text("damaged")
+        set_partition("UP")
+        said = process.stdout.read()
+        assert process.wait() == 1
+    (error,) = [line for line in said.splitlines() if "error" in line.lower()]
+    assert error.startswith(f"farbeam: error: {ORBIT}: has changed since it was written")
+    assert "log: " in said
 
 
 def test_ctrl_c_cancels_the_submitted_jobs(folder, held_queue):

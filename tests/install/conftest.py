@@ -24,11 +24,11 @@ def source(tmp_path):
 
 @pytest.fixture
 def work(tmp_path):
-    """A user's folder, with a study that needs the shipped solar flux and the land mask."""
+    """A user's folder, with a study that needs the shipped solar flux and every map of the real scene."""
     folder = tmp_path / "work"
     folder.mkdir()
-    scenario = {"start": "2001-11-14", "ionosphere": {"model": "iri"}, "surface": {"land": True}}
-    write_study(folder / "study.yaml", small_study(scenarios={"hsa": scenario}))
+    scenario = {"start": "2001-11-14", "ionosphere": {"model": "iri"}}
+    write_study(folder / "study.yaml", small_study(scene="real", terms=True, scenarios={"hsa": scenario}))
     return folder
 
 

@@ -3,6 +3,7 @@
 import sys
 import tomllib
 
+import xarray as xr
 from packaging.requirements import Requirement
 
 from helpers.command_runs import run
@@ -23,6 +24,7 @@ def check_installed(programs, source, work, bare):
         return run([programs / "farbeam", *words], work, env=bare).stdout
 
     assert "Report:  results/small/report.html" in farbeam("run", "study.yaml")
+    assert "wind_speed" in xr.load_dataset(work / "results/small/antenna_temperature/hsa.nc")
     assert list((work / "results/small/figures").glob("*.pdf"))
     assert "results/paper/report.html" in farbeam("run", "-n")
     farbeam("init", "new.yaml")

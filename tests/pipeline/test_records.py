@@ -125,4 +125,4 @@ def test_each_earlier_stages_settings_are_kept_apart(tmp_path):
     upstream = json.loads(scores.upstream_settings)
     assert upstream[f"{ROOT}/footprints/flat/00000.nc"]["scene"]["normalise"] == "sphere"
     assert f"{ROOT}/apc/apc.nc" in upstream
-    assert json.loads(scores.settings)["scene"]["normalise"] == "sphere"
+    assert json.loads(scores.settings)["normalise"] == "sphere"

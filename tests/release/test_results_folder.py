@@ -68,6 +68,13 @@ def test_a_new_run_keeps_every_file_variable_column_and_number(unpack, stored, n
         assert set(names["attributes"]) <= set(new.attrs), file
         for attribute in names["attributes"][-5:]:
             assert isinstance(json.loads(new.attrs[attribute]), dict | list)
+    settings, released = (
+        json.loads(xr.load_dataset(each / "antenna_temperature/day.nc").settings) for each in (root, stored)
+    )
+    # The others told how the integrator was set up, and were no keys of a study.
+    assert released.keys() - settings.keys() == {"scene", "spins", "survey"}
+    for key in ("patterns", "frequency_ghz", "pattern_cases", "normalise", "attitude", "integrator"):
+        assert settings[key] == released[key]
     for file, columns in names["columns"].items():
         assert_rows_kept(*(pd.read_csv(each / "tables" / file) for each in (root, stored)), columns)
 

@@ -78,13 +78,13 @@ class History:
 
     def harm(self):
         choose = self.random.choice
-        files = self.files(choose(["results"] * 4 + [".snakemake/metadata"])) or [self.folder / "study.yaml"]
+        files = self.files(choose(["results"] * 4 + [".snakemake/metadata"])) or self.files()
         content = (path := choose(files)).read_bytes()
         place = self.random.randrange(len(content) or 1)
         match kind := choose(["delete", "delete folder", "cut", "empty", "one byte", "old version", "touch"]):
             case "delete":
                 path.unlink()
-            case "delete folder" if path.parent not in (self.folder, self.root):
+            case "delete folder" if path.parent != self.root:
                 shutil.rmtree(path.parent)
             case "cut":
                 overwrite(path, content[:place])

@@ -14,7 +14,9 @@ from farbeam.api.channels import kept_channels
 from farbeam.errors import FarbeamError, FarbeamWarning, warn
 from farbeam.integrate.simulate import simulate
 from farbeam.pipeline.code_digest import code_digest
+from farbeam.pipeline.flat_settings import own_settings, with_inherited
 from farbeam.stages.footprints import FootprintsStage
+from farbeam.stages.pattern import PatternStage
 from farbeam.stages.wildcards import chunks
 from farbeam.storage import netcdf
 from farbeam.storage.provenance import sha256
@@ -85,21 +87,19 @@ def _simulated(study: Study, scenario: str) -> xr.Dataset:
 
 
 def _attributes(study: Study, scenario: str) -> dict[str, Any]:
-    parts = {
-        "timeline": study.timeline(scenario),
-        "instrument": study.instrument,
-        "scene": study.scene_of(scenario),
-        "rotation": study.rotation(scenario),
-    }
-    settings = json.dumps(
-        {name: part.model_dump(mode="json") for name, part in parts.items()}
-        | {"pattern_cases": study.pattern_cases, "integrator": study.integrator}
-    )
+    stage = FootprintsStage.of(study, scenario, "0")
+    patterns = {beam: PatternStage.of(study, beam) for beam in study.instrument.beams}
+    parts = {"timeline": study.timeline(scenario), "flight": study.flight()}
+    keys = stage.model_dump(mode="json", exclude={"chunk"})
+    keys |= {name: part.model_dump(mode="json") for name, part in parts.items()}
+    earlier = [own_settings(each.model_dump(mode="json"), beam) for beam, each in patterns.items()]
+    settings = json.dumps(with_inherited(own_settings(keys), earlier))
+    files = input_files([stage, patterns, parts])
     return netcdf.origin("Antenna temperatures", "farbeam.antenna_temperatures") | {
         "code_digest": code_digest(Path(__file__)),
         "settings": settings,
         "stage_settings": settings,
-        "input_checksums_sha256": json.dumps({str(path): sha256(path) for path in input_files(parts)}),
+        "input_checksums_sha256": json.dumps({str(path): sha256(path) for path in files}),
     }
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from farbeam.pipeline.flat_settings import own_settings, with_inherited
 from farbeam.pipeline.planned_job import PlannedJob
 from farbeam.pipeline.records import Record
 from farbeam.storage import netcdf
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
 
 _MAX_WARNINGS = 100
 _PROGRESS_EVERY_S = 10
-# These place one job among its fellows, and would mislead in the settings of a later stage.
-_NOT_INHERITED = ("chunk", "aim", "nodes", "method")
 
 Item = TypeVar("Item")
 Settings = TypeVar("Settings")
@@ -106,11 +105,8 @@ class Job(Generic[Settings]):
         return found | self.planned.files
 
     def all_settings(self) -> dict[str, Any]:
-        """The stage's own keys, and those that it inherits. Of two inputs, the rule's earlier one counts."""
-        found: dict[str, Any] = {}
-        for source in reversed(self._distinct_sources().values()):
-            found |= {key: value for key, value in source.settings.items() if key not in _NOT_INHERITED}
-        return found | self.planned.settings
+        own = own_settings(self.planned.settings, self.planned.wildcards.get("beam"))
+        return with_inherited(own, (source.settings for source in self._distinct_sources().values()))
 
     def upstream_settings(self) -> dict[str, Any]:
         """Each earlier job's own keys, apart, by its first output."""
