@@ -1,7 +1,6 @@
 """The plain reference: equation (4) summed over dense rays, with everything evaluated on every ray."""
 
 from dataclasses import replace
-from math import isinf
 
 import numpy as np
 
@@ -18,8 +17,8 @@ from farbeam.scene.scene import Scene
 
 _RAYS_PER_BLOCK = 20_000
 _ORDER = 6
-# No map's detail gets more rays than this across the main beam's width.
-_MOST_RAYS_PER_WIDTH = 48
+# Rays to a map's finest detail, and the most that any map gets across the main beam's width.
+_RAYS_PER_DETAIL, _MOST_RAYS_PER_WIDTH = 4.5, 150
 _UNPOLARISED = np.array([1.0, 1.0, 0.0, 0.0])[:, None, None]
 
 
@@ -61,7 +60,9 @@ def _grid_about(
 ) -> DiskGrid:
     """Rays that follow the scene's detail in the main beam, and the side lobes and the rotation beyond it."""
     width_km = np.radians(min(width_deg, 10)) * altitude_km / max(np.cos(look_rad), 0.5)
-    rays_per_width = _ORDER if isinf(scene.scale_km) else 1.5 * width_km / min(scene.scale_km, MEAN_RADIUS_KM)
+    # A main beam that misses the Earth resolves nothing on it.
+    sees_earth = look_rad - np.radians(1.5 * width_deg) < np.arcsin(1 / (1 + altitude_km / MEAN_RADIUS_KM))
+    rays_per_width = sees_earth * _RAYS_PER_DETAIL * width_km / scene.scale_km
     widest_deg = min(max(1.5 * width_deg, 2.5), 9, 2500 / max(faraday.most_angle_deg, 1))
     return beam_grid(
         np.array([look_rad]),

@@ -1,6 +1,6 @@
 """Compiled reads of maps at scattered points: bilinear, or bilinear and then blurred.
 
-The blur is the sixth-order Gauss-Hermite kernel, whose spectrum is flat where a beam's lies. A bilinear map
+The blur is the tenth-order Gauss-Hermite kernel, whose spectrum is flat where a beam's lies. A bilinear map
 is a sum of ramps, one to a cell, and a blurred ramp is a difference of the kernel's double antiderivative.
 So one table gives each node's weight, whether the cells are even or uneven, finer or coarser than the blur.
 """
@@ -11,7 +11,7 @@ from farbeam.numerics.arrays import Array
 from farbeam.numerics.compiled import compiled, inlined
 
 # The kernel ends this many σ from its centre.
-_REACH = 4.5
+_REACH = 4.9
 _STEPS = 512
 # Towards a pole σ in longitude stops growing, and it never reaches round the globe.
 _LEAST_COSINE = 0.02
@@ -26,7 +26,7 @@ def _kernel_table() -> Array:
     def from_the_end(values: Array) -> Array:
         return np.append(np.cumsum((values[1:] + values[:-1])[::-1])[::-1], 0) * step / 2
 
-    kernel = (15 - 10 * x**2 + x**4) * np.exp(-(x**2) / 2)
+    kernel = (945 - 1260 * x**2 + 378 * x**4 - 36 * x**6 + x**8) * np.exp(-(x**2) / 2)
     kernel /= 2 * from_the_end(kernel)[0]
     table = np.stack([from_the_end(from_the_end(kernel)), kernel], axis=1)[::fine]
     return np.concatenate([table[:-1], np.zeros((2, 2))])
