@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from farbeam.antenna.antenna import Antenna
 from farbeam.geometry.pointing import Mount
 from farbeam.geometry.track import SteadyFlight
 from farbeam.integrate.disk import MOST_SHARED_ANGLE_DEG, is_steep
-from farbeam.integrate.pattern_layers import PatternLayer, pattern_layers
+from farbeam.integrate.pattern_layers import LayerMaker, PatternLayer
 from farbeam.integrate.weights import Weights, shared_weights
 from farbeam.numerics.arrays import Array
 
@@ -30,7 +31,7 @@ class Channel:
     flight: SteadyFlight | None = None
     stored_weights: Weights | None = field(default=None, repr=False)
     stored_sphere_response: Array | None = field(default=None, repr=False)
-    stored_layers: list[PatternLayer] | None = field(default=None, repr=False)
+    stored_layers: dict[int, list[PatternLayer]] = field(default_factory=dict, repr=False)
 
     @property
     def sphere_response(self) -> Array:
@@ -44,11 +45,15 @@ class Channel:
             self.stored_weights = shared_weights(self.antenna, self.frequency_ghz, self.flight)
         return self.stored_weights
 
-    @property
-    def layers(self) -> list[PatternLayer]:
-        if self.stored_layers is None:
-            self.stored_layers = pattern_layers(self.antenna)
-        return self.stored_layers
+    def layers(self, limb: int) -> list[PatternLayer]:
+        """For the limb's `nearness`."""
+        if limb not in self.stored_layers:
+            self.stored_layers[limb] = self._layer_maker.layers(limb)
+        return self.stored_layers[limb]
+
+    @cached_property
+    def _layer_maker(self) -> LayerMaker:
+        return LayerMaker(self.antenna)
 
 
 def choose_method(

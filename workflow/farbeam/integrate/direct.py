@@ -95,7 +95,7 @@ def _sum(
             *(apply(rotation, each) for each in kept_k),
             apply(rotation_matrix(geometric_rad), whole_k),
             _UNPOLARISED,
-            _UNPOLARISED * ground.land_fraction,
+            _UNPOLARISED * (ground.land_fraction + ground.ice_fraction),
         )
         # On (time, Stokes in × ray, scene), so that each case's sum is one matrix product.
         weighted = (np.stack(scenes) * solid_angle_sr[:, part]).transpose(2, 1, 3, 0)

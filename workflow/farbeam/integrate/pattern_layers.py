@@ -6,20 +6,20 @@ lie in Lambert's equal-area plane, (u, w) = (x, y) √(2 / (1 + z)), in which sm
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from farbeam.antenna.antenna import Antenna
-from farbeam.numerics.arrays import Array, aligned_zeros, blocks
+from farbeam.numerics.arrays import Array, blocks
 
 # The part of the disk that a layer serves: the two halves meet between about 60° and 75° of incidence.
 Band = Literal["whole", "steep", "grazing"]
 
 # In half-power widths: the edge and the cells of the main layer, and of the ripple that a near limb sees.
-_MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.33, 9.5, 0.5
-_WIDEST_MAIN_SPACING_DEG = 2.0
+_MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.37, 9.5, 0.5
+_WIDEST_MAIN_SPACING_DEG, _FLAT_MAIN_SHARE = 2.0, 0.8
 # The main layer grows until the ring round it holds less than this share of the power.
 _RING_SHARE = 0.025
 # Each ring ends this many times farther out than it starts, and is blurred by this share of its start.
@@ -33,6 +33,9 @@ _STEP_PER_BLUR = 0.5
 _NEGLIGIBLE_SHARE = 1e-7
 _MOST_SAMPLES = 700
 
+# How near the limb is to the boresight.
+CLEAR, NEAR, CLOSE = range(3)
+
 
 @dataclass(frozen=True, eq=False)
 class PatternLayer:
@@ -40,7 +43,7 @@ class PatternLayer:
 
     The 16 are the scene's I, Q, T3 and T4, each with the antenna's Tv, Th, T3 and T4. It is zero beyond
     `radius_deg`, and cells `spacing_deg` apart resolve it. `merged` cells along each axis share one scene.
-    It serves where the limb is from `limb_from_deg` to `limb_to_deg` away from the boresight.
+    Over a flat sea, whose cells cost little, they are `flat_share` of that apart.
     """
 
     table: Array
@@ -50,13 +53,7 @@ class PatternLayer:
     band: Band
     merged: int = 1
     degree: int = 3
-    limb_from_deg: float = -180.0
-    limb_to_deg: float = 180.0
-
-    def __post_init__(self) -> None:
-        table = aligned_zeros(self.table.shape)
-        table[:] = self.table
-        object.__setattr__(self, "table", table)
+    flat_share: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -75,54 +72,79 @@ class _Edge:
 _NOTHING, _EVERYTHING = _Edge(-1e3, 1.0), _Edge(1e3, 1.0)
 
 
-def pattern_layers(antenna: Antenna) -> list[PatternLayer]:
-    """The main layer comes first. In each band the layers add up to the pattern, less its finest ripples."""
-    width_deg = min(antenna.width_deg, 30.0)
-    beyond = _share_beyond(antenna)
-    edge_deg = _MAIN_EDGE * width_deg
-    while beyond(edge_deg) - beyond(_GROWTH * edge_deg) > _RING_SHARE:
-        edge_deg *= 1.2
-    main = _Edge(edge_deg, 0.25 * width_deg)
-    spacing_deg = min(_MAIN_SPACING * width_deg, _WIDEST_MAIN_SPACING_DEG)
-    layers = [_sharp(antenna, _NOTHING, main, min(width_deg / 8, 1.5), spacing_deg, "whole")]
+def nearness(width_deg: float, limb_deg: Array) -> Array:
+    """CLEAR, NEAR or CLOSE, for a limb at these angles from the boresight."""
+    widths = limb_deg / min(width_deg, 30.0)
+    return np.where(widths < _CLOSE_LIMB, CLOSE, np.where(widths < _RIPPLE_EDGE, NEAR, CLEAR))
 
-    def holds_power(inner: _Edge) -> bool:
-        return beyond(inner.radius_deg - 3 * inner.softness_deg) > _NEGLIGIBLE_SHARE
 
-    def rings(inner: _Edge, last_blur_deg: float = _LAST_BLUR_DEG) -> list[PatternLayer]:
-        if not holds_power(inner):
+@dataclass(frozen=True, eq=False)
+class LayerMaker:
+    """Makes each layer when it is first needed."""
+
+    antenna: Antenna
+
+    def layers(self, limb: int) -> list[PatternLayer]:
+        """The main layer comes first. In each band they add up to the pattern, less its finest ripples."""
+        if not self._smooth_rings:
+            return [self._main]
+        *inner, last = self._smooth_rings
+        if limb == CLEAR:
+            # The last ring covers the disk, most of which is so far away that much wider cells serve it.
+            return [self._main, *inner, replace(last, band="steep"), _grazing(last)]
+        # Strong side lobes where the two bands meet need less blur.
+        last = self._rings(self._edge, _CLOSE_BLUR_DEG)[-1] if limb == CLOSE else last
+        return [self._main, *(replace(each, band="steep") for each in (*inner, last)), *self._at_limb]
+
+    @cached_property
+    def _width_deg(self) -> float:
+        return min(self.antenna.width_deg, 30.0)
+
+    @cached_property
+    def _beyond(self) -> Callable[[float], float]:
+        return _share_beyond(self.antenna)
+
+    @cached_property
+    def _edge(self) -> _Edge:
+        edge_deg = _MAIN_EDGE * self._width_deg
+        while self._beyond(edge_deg) - self._beyond(_GROWTH * edge_deg) > _RING_SHARE:
+            edge_deg *= 1.2
+        return _Edge(edge_deg, 0.25 * self._width_deg)
+
+    @cached_property
+    def _main(self) -> PatternLayer:
+        spacing_deg = min(_MAIN_SPACING * self._width_deg, _WIDEST_MAIN_SPACING_DEG)
+        step_deg = min(self._width_deg / 8, 1.5)
+        main = _sharp(self.antenna, _NOTHING, self._edge, step_deg, spacing_deg, "whole")
+        return replace(main, flat_share=_FLAT_MAIN_SHARE)
+
+    @cached_property
+    def _smooth_rings(self) -> list[PatternLayer]:
+        return self._rings(self._edge)
+
+    @cached_property
+    def _at_limb(self) -> list[PatternLayer]:
+        """The limb is a sharp edge, so from near by it sees the ripple that smoothing takes out."""
+        width_deg = self._width_deg
+        rippled = _Edge(max(_RIPPLE_EDGE * width_deg, 1.5 * self._edge.radius_deg), 0.5 * width_deg)
+        spacing_deg = min(_RIPPLE_SPACING * width_deg, 2 * _WIDEST_MAIN_SPACING_DEG)
+        step_deg = min(width_deg / 5, 2.0)
+        ripple = _sharp(self.antenna, self._edge, rippled, step_deg, spacing_deg, "grazing", merged=2)
+        return [ripple, *map(_grazing, self._rings(rippled))]
+
+    def _rings(self, inner: _Edge, last_blur_deg: float = _LAST_BLUR_DEG) -> list[PatternLayer]:
+        if self._beyond(inner.radius_deg - 3 * inner.softness_deg) <= _NEGLIGIBLE_SHARE:
             return []
         blur_deg = min(_BLUR_SHARE * inner.radius_deg, last_blur_deg)
         if _GROWTH * inner.radius_deg > _LAST_EDGE_DEG:
-            return [_smoothed(antenna, inner, _EVERYTHING, blur_deg, _LAST_SPACING_PER_BLUR)]
+            return [_smoothed(self.antenna, inner, _EVERYTHING, blur_deg, _LAST_SPACING_PER_BLUR)]
         outer = _Edge(_GROWTH * inner.radius_deg, 0.7 * blur_deg)
-        return [_smoothed(antenna, inner, outer, blur_deg, _SPACING_PER_BLUR), *rings(outer, last_blur_deg)]
-
-    if not (smoothed := rings(main)):
-        return layers
-    # The limb is a sharp edge, so from near by it sees the ripple of the side lobes that smoothing takes out.
-    rippled = _Edge(max(_RIPPLE_EDGE * width_deg, 1.5 * edge_deg), 0.5 * width_deg)
-    near, clear = {"limb_to_deg": rippled.radius_deg}, {"limb_from_deg": rippled.radius_deg}
-    spacing_deg = min(_RIPPLE_SPACING * width_deg, 2 * _WIDEST_MAIN_SPACING_DEG)
-    ripple = _sharp(antenna, main, rippled, min(width_deg / 5, 2.0), spacing_deg, "grazing", merged=2)
-    *inner, last = smoothed
-    # Strong side lobes where the two bands meet need less blur.
-    close_deg, finer = _CLOSE_LIMB * width_deg, rings(main, _CLOSE_BLUR_DEG)[-1]
-    return [
-        *layers,
-        *(replace(each, **clear) for each in inner),
-        *(replace(each, band="steep", **near) for each in inner),
-        # The last ring covers the disk, most of which is so far away that much wider cells serve it.
-        replace(last, band="steep", limb_from_deg=close_deg),
-        replace(finer, band="steep", limb_to_deg=close_deg),
-        _grazing(last, **clear),
-        replace(ripple, **near),
-        *(_grazing(each, **near) for each in rings(rippled)),
-    ]
+        ring = _smoothed(self.antenna, inner, outer, blur_deg, _SPACING_PER_BLUR)
+        return [ring, *self._rings(outer, last_blur_deg)]
 
 
-def _grazing(layer: PatternLayer, **limb_deg: float) -> PatternLayer:
-    return replace(layer, band="grazing", spacing_deg=_GRAZING_ROOM * layer.spacing_deg, **limb_deg)  # type: ignore[arg-type]
+def _grazing(layer: PatternLayer) -> PatternLayer:
+    return replace(layer, band="grazing", spacing_deg=_GRAZING_ROOM * layer.spacing_deg)
 
 
 def _share_beyond(antenna: Antenna) -> Callable[[float], float]:
@@ -203,4 +225,4 @@ def _spline(values: Array, degree: int = 3) -> Array:
     coefficients = along(along(values, axis=2), axis=3)
     # The kernel reads this corner for any place beyond the table.
     coefficients[..., :4, :4] = 0
-    return np.moveaxis(coefficients, 1, -1)
+    return np.ascontiguousarray(np.moveaxis(coefficients, 1, -1), dtype=np.float32)

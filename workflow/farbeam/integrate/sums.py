@@ -16,7 +16,7 @@ class DiskSums:
     """One beam's integrals over the visible disk, not yet normalised. Each is on (Stokes, case, time).
 
     They are the responses to each term of the scene, to the whole scene with no ionosphere, to an
-    unpolarised 1 K, and to the land fraction.
+    unpolarised 1 K, and to the fraction of land and ice.
     """
 
     terms: dict[str, Array]

@@ -21,7 +21,7 @@ class Field(Protocol):
         """The shortest time between two of its maps; infinite if it is steady."""
 
     def at(self, time: Array, lat_deg: Array, lon_deg: Array, blur_km: float = 0.0) -> Real:
-        """With `blur_km`, less the detail that samples 1.5 times that far apart would alias."""
+        """With `blur_km`, less the detail that samples that far apart would alias."""
 
     def has_data(self, time: Array, lat_deg: Array, lon_deg: Array) -> Array:
         """Where the value is data, and not filled in from a neighbour."""

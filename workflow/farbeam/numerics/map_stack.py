@@ -9,10 +9,10 @@ from farbeam.numerics.lat_lon_map import closes_the_circle
 
 KM_PER_DEGREE = 111.2
 
-# Up to this blur a cell may be half of it. A wider one serves weak side lobes, and its cells may be larger.
-_FINE_BLUR_KM = 15.0
+# Up to this blur a cell may be a third of it. A wider one serves weak side lobes, and takes larger cells.
+_FINE_BLUR_KM = 23.0
 # Cells this many times the blur are read with none.
-_COARSEST_CELL = 20
+_COARSEST_CELL = 13
 
 
 class MapStack:
@@ -136,7 +136,7 @@ class MaskStack(MapStack):
 
 
 def largest_cell_deg(blur_km: float) -> float:
-    return blur_km / (2 if blur_km <= _FINE_BLUR_KM else 1.5) / KM_PER_DEGREE
+    return blur_km / (3 if blur_km <= _FINE_BLUR_KM else 2.3) / KM_PER_DEGREE
 
 
 def _in_groups(join: np.ufunc, values: Array, size: int, axis: int, dtype: type | None = None) -> Array:

@@ -85,12 +85,8 @@ _FOOTPRINTS = {
     "layer_spacing_deg": _attributes("spacing of the ground cells that resolve the layer", "degree"),
     "layer_band": _attributes("part of the disk that the layer serves"),
     "layer_degree": _attributes("degree of the layer's spline", "1"),
-    "layer_limb_from_deg": _attributes(
-        "least angle from boresight to limb at which the layer serves", "degree"
-    ),
-    "layer_limb_to_deg": _attributes(
-        "greatest angle from boresight to limb at which the layer serves", "degree"
-    ),
+    "layer_start": _attributes("first cell of the layer's table", "1"),
+    "layer_flat_share": _attributes("share of that spacing which a flat sea takes", "1"),
     "layer_merged": _attributes("cells along each axis that share one scene", "1"),
     "sphere_response": _attributes("response to an unpolarised enclosure", "sr"),
     "ta_v": _attributes("antenna temperature of the V port", "K"),

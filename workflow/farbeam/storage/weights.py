@@ -7,7 +7,7 @@ import xarray as xr
 
 from farbeam.integrate.channel import Channel, Method
 from farbeam.integrate.disk import DiskGrid
-from farbeam.integrate.pattern_layers import PatternLayer
+from farbeam.integrate.pattern_layers import CLEAR, PatternLayer
 from farbeam.integrate.weights import Weights
 from farbeam.numerics.interpolation import CircleAxis, PanelAxis
 from farbeam.storage import netcdf
@@ -20,8 +20,7 @@ _LAYER_KEYS = (
     "band",
     "merged",
     "degree",
-    "limb_from_deg",
-    "limb_to_deg",
+    "flat_share",
 )
 
 
@@ -43,10 +42,16 @@ def weights_dataset(channel: Channel, method: Method) -> xr.Dataset:
             spoke=_axis_variable("spoke", weights.grid.spokes),
             ring=_axis_variable("ring", weights.grid.rings),
         )
-    layers = channel.layers
-    cells = np.concatenate([each.table.reshape(len(antenna.cases), -1, 4, 4) for each in layers], axis=1)
+    # A beam near the limb needs more layers, which are larger and which its jobs make for themselves.
+    layers = channel.layers(CLEAR)
+    tables = {id(each.table): each.table for each in layers}
+    cells = np.concatenate([each.reshape(len(antenna.cases), -1, 4, 4) for each in tables.values()], axis=1)
+    starts = dict(
+        zip(tables, np.cumsum([0] + [each.shape[1] ** 2 for each in tables.values()]), strict=False)
+    )
     return dataset.assign(
         layer_weights=(("pattern_case", "layer_cell", "stokes_in", "stokes_out"), cells),
+        layer_start=("layer", np.array([starts[id(each.table)] for each in layers], dtype="int32")),
         layer_size=("layer", np.array([each.table.shape[1] for each in layers], dtype="int32")),
         **{
             f"layer_{key}": ("layer", np.array([getattr(each, key) for each in layers]))
@@ -66,7 +71,7 @@ def load_weights(channels: list[Channel], paths: list[Path]) -> None:
         if "weights" in dataset:
             channel.stored_weights = _weights(dataset)
         else:
-            channel.stored_layers = _layers(dataset)
+            channel.stored_layers[CLEAR] = _layers(dataset)
 
 
 def _weights(dataset: xr.Dataset) -> Weights:
@@ -77,14 +82,16 @@ def _weights(dataset: xr.Dataset) -> Weights:
 
 
 def _layers(dataset: xr.Dataset) -> list[PatternLayer]:
-    sizes = dataset["layer_size"].values
-    tables = np.split(dataset["layer_weights"].values, np.cumsum(sizes**2)[:-1], axis=1)
+    cells, places = (
+        dataset["layer_weights"].values,
+        dataset[["layer_start", "layer_size"]].to_dataarray().values.T,
+    )
     return [
         PatternLayer(
-            table.reshape(-1, size, size, 16),
+            cells[:, start : start + size**2].reshape(-1, size, size, 16),
             *(dataset[f"layer_{key}"].values.tolist()[index] for key in _LAYER_KEYS),
         )
-        for index, (table, size) in enumerate(zip(tables, sizes, strict=True))
+        for index, (start, size) in enumerate(places)
     ]
 
 

@@ -55,6 +55,7 @@ def respond(
     count: int,
     beam: Array,
     table: Array,
+    size: int,
     step: float,
     cubic: bool,
     with_rough: bool,
@@ -63,7 +64,7 @@ def respond(
     sums: Array,
 ) -> None:
     """Add each set, against the layer's `table` as the beam points, to `sums` on (case, set, row, 16)."""
-    m, size = rows_of(beam), table.shape[1]
+    m = rows_of(beam)
     middle, per_step, rim = F(size // 2), F(1) / step, F(size // 2 - 2)
     for i in range(count):
         x, y, z = work[s.RAY_X + i], work[s.RAY_Y + i], work[s.RAY_Z + i]
@@ -93,7 +94,7 @@ def respond(
         for i in range(count):
             work[s.FIRST + i] = s.prepare_bilinear(work, i, work[s.SECOND + i], work[s.THIRD + i], F(size))
     sets = sums.shape[1]
-    for case in range(table.shape[0]):
+    for case in range(sums.shape[0]):
         first = case * size * size
         if cubic:
             for i in range(count):

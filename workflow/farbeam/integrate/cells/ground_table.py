@@ -20,9 +20,11 @@ ROUGH_V, ROUGH_H, MIRROR_V, MIRROR_H, LAND, SLOPES, FIRST_TERM = range(7)
 COSINE_STEPS = 1024
 
 _FINE_EDGES_DEG = (0, 17, 29.36, 38.44, 46.29, 53, 59, 65, 70, 74.5, 78, 81, 84, 86.5, 88.5, 90)
+# A beam this wide averages over the slight kinks that a wind table's angles leave past its last beam.
+_WIDE_BEAM_DEG, _WIDE_BEAM_EDGES_DEG = 5.0, (0, 29.36, 38.44, 46.29, 57, 68, 78, 85, 90)
 _COARSE_EDGES_DEG = (0, 46.29, 66, 78, 85, 90)
 # A cell stands for the maps blurred by this share of the spacing.
-_BLUR = 1 / 1.5
+_BLUR = 1.04
 _VALUES_PER_BLOCK = 30_000
 
 
@@ -33,12 +35,11 @@ class Panels:
     edges_deg: tuple[float, ...]
 
     @classmethod
-    def fine(cls, scene: Scene) -> "Panels":
-        return cls((*_FINE_EDGES_DEG, *scene.incidence_breaks_deg()))
-
-    @classmethod
-    def coarse(cls) -> "Panels":
-        return cls(_COARSE_EDGES_DEG)
+    def of(cls, scene: Scene, is_main: bool, width_deg: float) -> "Panels":
+        """For a main beam or for side lobes. A uniform scene is one cell, and can afford many panels."""
+        if isinf(scene.scale_km) or (is_main and (width_deg < _WIDE_BEAM_DEG or scene.brightness)):
+            return cls((*_FINE_EDGES_DEG, *scene.incidence_breaks_deg()))
+        return cls(_WIDE_BEAM_EDGES_DEG if is_main else _COARSE_EDGES_DEG)
 
     @cached_property
     def edges(self) -> Array:
@@ -100,7 +101,7 @@ def ground_table(
     blur_km = _BLUR * spacing_km * 2**shift
     for_glint = np.zeros((lat_deg.size, 8), dtype=np.float32)
     parts = []
-    for block in blocks(lat_deg.size, max(_VALUES_PER_BLOCK // cosines.size, 2500)):
+    for block in blocks(lat_deg.size, max(_VALUES_PER_BLOCK // cosines.size, 6000)):
         ground = scene.ground(np.array(group.time), lat_deg[block], lon_deg[block], frequency_ghz, blur_km)
         parts.append(_columns(ground, scene.upwelling(ground, cosines), cosines, term_names))
         if scene.sky:
@@ -130,7 +131,7 @@ def _columns(
     """The first columns, the terms on (term, Stokes), and any harmonics. Each ends in (incidence, cell)."""
     shape = (cosines.size, *ground.place.shape)
     first = np.zeros((FIRST_TERM, *shape), dtype=np.float32)
-    first[LAND], first[SLOPES] = ground.land_fraction, ground.slope_variance
+    first[LAND], first[SLOPES] = ground.land_fraction + ground.ice_fraction, ground.slope_variance
     if upwelling.rough is not None:
         water = np.asarray(ground.sea_permittivity)
         single = (each.astype(np.float32) for each in (water.real, -water.imag, cosines))

@@ -10,6 +10,7 @@ from farbeam.integrate.cells.ground_table import GroundTable
 from farbeam.integrate.cells.ionosphere_table import IonosphereTable, IonosphereTiming
 from farbeam.integrate.cells.outline import fill_spans
 from farbeam.integrate.cells.sky_table import SkyTable
+from farbeam.integrate.pattern_layers import PatternLayer
 from farbeam.numerics.arrays import Array, aligned_zeros
 from farbeam.numerics.compiled import compiled
 from farbeam.numerics.lane_math import F
@@ -17,12 +18,34 @@ from farbeam.numerics.lane_math import F
 _B = s.BATCH
 
 
-class Layer(NamedTuple):
-    """One layer of a pattern on one lattice. `band` is as `cast_rays` takes it."""
+class Patterns(NamedTuple):
+    """Layers' tables end to end. Each has its first entry, its side, its step and whether it is cubic."""
 
-    table: Array
-    table_step: float
-    cubic: bool
+    tables: Array
+    cases: int
+    starts: Array
+    sizes: Array
+    steps: Array
+    cubic: Array
+
+    @classmethod
+    def of(cls, layers: tuple[PatternLayer, ...]) -> "Patterns":
+        starts = np.cumsum([0] + [each.table.size for each in layers])
+        tables = np.concatenate([each.table.ravel() for each in layers], out=aligned_zeros((starts[-1],)))
+        return cls(
+            tables,
+            len(layers[0].table),
+            starts,
+            np.array([each.table.shape[1] for each in layers]),
+            np.array([each.step for each in layers], dtype=np.float32),
+            np.array([each.degree == 3 for each in layers]),
+        )
+
+
+class Layer(NamedTuple):
+    """One layer, of one beam's pattern or several, on one lattice. `band` is as `cast_rays` takes it."""
+
+    patterns: Patterns
     band: Array
     is_main: bool
     axes: Array
@@ -39,12 +62,15 @@ class Stations(NamedTuple):
 
 
 class Views(NamedTuple):
-    """Some `stations`, each with its polygon. Its samples start at `starts`, and each has its beam's axes."""
+    """Some `stations`, each with its polygon. Its footprints start at `starts`, and each has its beam's axes
+    and the number of its pattern.
+    """
 
     stations: Array
     corners: Array
     starts: Array
     beams: Array
+    patterns: Array
 
 
 def sum_layer(
@@ -56,7 +82,7 @@ def sum_layer(
     terms: int,
 ) -> Array:
     """On (sample, case, set, row, antenna Stokes), with the sets of `antenna_pass`."""
-    shape = (layer.table.shape[0], antenna_pass.FIRST_TERM + terms, 4)
+    shape = (layer.patterns.cases, antenna_pass.FIRST_TERM + terms, 4)
     sums = np.zeros((len(views.beams), *shape, 4))
     work = aligned_zeros((s.GROUND + (ground.values.shape[2] + 4 * terms) * _B,))
     gains, wide_sums = aligned_zeros((16 * _B,)), aligned_zeros((np.diff(views.starts).max(), *shape, 16))
@@ -79,6 +105,7 @@ def _sum_layer(
     terms, cells = work[s.GROUND + ground.values.shape[2] * _B :], np.zeros(_B, np.int64)
     spans = np.empty(((ground.index.shape[0] + 1) << ground.shift, 2), np.int64)
     index, shift, timing, sky = ground.index, ground.shift, stations.timing, stations.sky
+    patterns = layer.patterns
     harmonics = work[scene_pass.FIRST_TERM + ground.term_count * ground.stokes_count * _B :]
     for view in range(views.stations.size):
         station, start, stop = views.stations[view], views.starts[view], views.starts[view + 1]
@@ -135,13 +162,15 @@ def _sum_layer(
             antenna_pass.fill_sets(work, padded, terms)
             for sample in range(start, stop):
                 beam, own_sums = views.beams[sample], wide_sums[sample - start]
+                which = views.patterns[sample]
                 antenna_pass.respond(
                     work,
                     padded,
                     beam,
-                    layer.table,
-                    F(layer.table_step),
-                    layer.cubic,
+                    patterns.tables[patterns.starts[which] :],
+                    patterns.sizes[which],
+                    patterns.steps[which],
+                    patterns.cubic[which],
                     layer.is_main,
                     terms,
                     gains,

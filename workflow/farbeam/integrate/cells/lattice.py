@@ -17,8 +17,8 @@ from farbeam.numerics.arrays import Array, cross, turned, unit
 
 ALTITUDE_STEP_KM = 24.0
 _SPACINGS_PER_OCTAVE = 6
-# Each divides a day, at whose end the field and the ionosphere change their coefficients.
-_DURATIONS_S = (600, 300, 120, 60, 30, 10)
+# Each divides the 45 minutes between IRI's maps, and so a day, at whose end the field changes too.
+_DURATIONS_S = (540, 270, 135, 60, 30, 10)
 # The ground is taken as steady for at most this share of the time between two of its maps.
 _STEADY_SHARE = 1 / 700
 _EPOCH = np.datetime64("2000-01-01", "us")
