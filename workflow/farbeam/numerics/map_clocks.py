@@ -1,6 +1,7 @@
 """Which two of a field's maps serve at each time."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from math import inf
 from typing import Protocol
 
@@ -32,11 +33,19 @@ class MidMonths:
     step_s = 29.5 * 86400
 
     def bracket(self, time: Array) -> tuple[Array, Array, Array]:
-        one = np.timedelta64(1, "M")
-        months = np.arange(time.min().astype("M8[M]") - one, time.max().astype("M8[M]") + 3 * one)
-        starts = months.astype("M8[s]")
-        early, late, share = Epochs(starts[:-1] + np.diff(starts) // 2).bracket(time)
-        return months.astype(int)[early] % 12, months.astype(int)[late] % 12, share
+        epochs, months = _mid_months(
+            *(int(each.astype("M8[M]").astype(int)) for each in (time.min(), time.max()))
+        )
+        early, late, share = epochs.bracket(time)
+        return months[early], months[late], share
+
+
+@lru_cache(maxsize=16)
+def _mid_months(first: int, last: int) -> tuple["Epochs", Array]:
+    """Round the months so numbered since 1970, with each one's place in the year."""
+    months = np.arange(first - 1, last + 3)
+    starts = months.astype("M8[M]").astype("M8[us]")
+    return Epochs(starts[:-1] + np.diff(starts) // 2), months % 12
 
 
 @dataclass(frozen=True, eq=False)

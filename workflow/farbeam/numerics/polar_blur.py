@@ -7,7 +7,7 @@ import numpy as np
 from farbeam.numerics.arrays import Array
 
 # In σ, as for the kernel of `gather`.
-_REACH = 4.5
+_REACH = 4.9
 # A latitude so far past the pole that a blur there sees only the map's last row.
 _PAST_THE_POLE_DEG = 175.0
 
@@ -32,6 +32,7 @@ def continue_over_poles(
 
     lat, lon, later = lat_deg[near], lon_deg[near], share[near] if share.size > 1 else share
     side, x = np.copysign(1, lat), (90 - np.abs(lat)) / sigma_deg
-    tail = ndtr(-x) - (7 * x - x**3) / 8 * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
+    odd = np.polynomial.hermite_e.hermeval(x, [0, -1 / 2, 0, 1 / 8, 0, -1 / 48, 0, 1 / 384])
+    tail = ndtr(-x) + odd * np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
     own_edge, far_edge = (read(later, side * _PAST_THE_POLE_DEG, each) for each in (lon, lon + 180))
     result[:, near] += read(later, 180 * side - lat, lon + 180) - far_edge + tail * (far_edge - own_edge)
