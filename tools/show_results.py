@@ -1,7 +1,8 @@
 """Bring into the manual what it shows of results: the tables of docs/paper.md, and docs/images.
 
 Run the studies first: `farbeam run` for the paper, and `farbeam run config/examples/<name>.yaml` for each
-name below. What belongs to a study that has not been run is left as it is.
+name below. What belongs to a study that has not been run is left as it is. The image notebook.png is
+the one that docs/notebook.md saves.
 """
 
 import re
