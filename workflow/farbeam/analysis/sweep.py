@@ -31,6 +31,9 @@ class SweepResults:
         nominal = pd.concat([nominal, again]).assign(point=NOMINAL_POINT)
         values = pd.concat([each.groupby("point")[paths].first().astype(object) for each in (nominal, table)])
         rows = pd.concat([nominal.drop(columns=paths), table.drop(columns=paths)])
+        if all(path.startswith("as_built.") for path in paths):
+            # No method is told of such a change, so the two matrices are one at every point.
+            rows = rows[rows["method"] != "apc_nominal"]
         if "pattern_cases" not in paths:
             rows = rows[rows["pattern_case"] == case]
         for column, parent in (("beam", "instrument.beams"), ("scenario", "scenarios")):

@@ -25,6 +25,12 @@ _ERRORS = {
 _MOST_ROWS = 16
 _SOURCE_COLOUR, _COLOURS = "#56B4E9", {ALL: "#0072B2", NOMINAL: "0.7"}
 _PERCENTILE: dict[str, Any] = {"marker": "|", "color": "k", "markersize": 7, "mew": 1.2, "linestyle": "none"}
+_SHARE: dict[str, Any] = {
+    "textcoords": "offset points",
+    "va": "center_baseline",
+    "size": 7,
+    "bbox": {"color": "white", "pad": 0.5},
+}
 
 
 def draw_budget(results: Results, spec: FigureSpec) -> Figure:
@@ -62,9 +68,7 @@ def _draw_ranking(
     axes.plot(p95, places, label="p95", **_PERCENTILE)
     for place, end, share in zip(places[1:], ends[1:], shares[1:], strict=True):
         if share >= 0.005:
-            axes.annotate(
-                f"{100 * share:.0f} %", (end, place), (4, 0), textcoords="offset points", va="center", size=7
-            )
+            axes.annotate(f"{100 * share:.0f} %", (end, place), (4, 0), **_SHARE)
     if np.isnan(rms).all():
         axes.text(0.5, 0.5, "not scored", transform=axes.transAxes, ha="center")
     reach = np.nanmax([*ends, LEAST_ERROR])

@@ -26,7 +26,6 @@ from farbeam.figures.titles import described
 from farbeam.study.sweep import sweep_axes
 
 _COLUMNS = ["salinity_rms_psu", "salinity_vh_rms_psu", "angle_rms_deg"]
-_LABELS = METHOD_LABELS | {"apc": "APC, refitted"}
 # A sweep of two settings has room for four methods. These come first.
 _FOREMOST = ("apc_nominal", "apc", "model", "none")
 _MOST_LINES = 12
@@ -61,7 +60,7 @@ def draw_sweep(results: Results, spec: FigureSpec) -> Figure:
 def _draw_one(sweep: SweepResults, along: SweepAxis) -> tuple[Figure, Any, list[Any]]:
     """A panel for each error, and a line for each method."""
     figure, (row,) = panels(1, len(_COLUMNS), 3.2)
-    methods = [each for each in _LABELS if each in sweep.methods]
+    methods = _labels(sweep)
     # Methods may share an error, so open markers of several sizes ring those that they would hide.
     styles = {
         method: METHOD_STYLES[method] | {"markersize": 8 - 5 * index / len(methods), "fillstyle": "none"}
@@ -72,19 +71,20 @@ def _draw_one(sweep: SweepResults, along: SweepAxis) -> tuple[Figure, Any, list[
             errors = sweep.of(method, column)
             _line(axes, along, errors.drop(NOMINAL_POINT), label=method, **style)
             _nominal(axes, along, errors, style["color"])
-    return figure, row[:, None], [key(_LABELS[method], **style) for method, style in styles.items()]
+    return figure, row[:, None], [key(methods[method], **style) for method, style in styles.items()]
 
 
 def _draw_two(sweep: SweepResults, along: SweepAxis, across: SweepAxis) -> tuple[Figure, Any, list[Any]]:
     """A row for each error, a column for each method, and a line for each value of the second setting."""
-    chosen = [each for each in dict.fromkeys([*_FOREMOST, *_LABELS]) if each in sweep.methods][:4]
-    methods = [each for each in _LABELS if each in chosen]
+    labels = _labels(sweep)
+    chosen = [each for each in dict.fromkeys([*_FOREMOST, *labels]) if each in labels][:4]
+    methods = [each for each in labels if each in chosen]
     figure, axes = panels(len(_COLUMNS), len(methods), 6.0, sharex=True, sharey="row")
     steps = across.steps
     styles = {text: ramp_style(index, len(steps)) for index, text in enumerate(steps)}
     texts = across.texts.drop(NOMINAL_POINT)
     for column_axes, method in zip(axes.T, methods, strict=True):
-        title_panel(column_axes[0], _LABELS[method], len(methods))
+        title_panel(column_axes[0], labels[method], len(methods))
         for panel, column in zip(column_axes, _COLUMNS, strict=True):
             errors = sweep.of(method, column)
             for text, style in styles.items():
@@ -92,6 +92,12 @@ def _draw_two(sweep: SweepResults, along: SweepAxis, across: SweepAxis) -> tuple
             _nominal(panel, along, errors, "0.4")
     listed = steps[:: -(-len(steps) // _MOST_LINES)]
     return figure, axes, [key(text, **styles[text]) for text in listed]
+
+
+def _labels(sweep: SweepResults) -> dict[str, str]:
+    """Of the methods that ran, in their usual order."""
+    labels = METHOD_LABELS | ({"apc": "APC, refitted"} if "apc_nominal" in sweep.methods else {})
+    return {method: text for method, text in labels.items() if method in sweep.methods}
 
 
 def _line(axes: Axes, along: SweepAxis, errors: "pd.Series[float]", **style: Any) -> None:

@@ -55,7 +55,9 @@ def _sweep(study: Study, root: Path) -> Trade:
     for name, (heading, form) in _MERITS.items():
         cells = [cell(value, form) for value in merits[name]]
         columns += [Column(heading, cells)] if len(set(cells)) > 1 else []
-    methods = [each for each in ("apc_nominal", "apc") if each in sweep.methods] or sweep.methods[:2]
+    methods = [each for each in ("apc_nominal", "apc", "model") if each in sweep.methods][
+        :2
+    ] or sweep.methods[:2]
     for method in methods:
         for name, (words, unit) in _ERRORS.items():
             cells = [cell(value, ".3f") for value in sweep.of(method, name)[values.index]]

@@ -74,6 +74,9 @@ def _variation(study: Study, built: Study, source: Source, own: list[Keys]) -> V
     assert source.draw
     label, added = f"as_built: {source.path}", source.draw.uniform is None
     values = source.draw.values(study.draws, study.seed, source.path)
+    for keys in own:
+        if "ionosphere" in keys and keys[-1] == "vtec_tecu" and not is_number(value_at(built, keys)):
+            raise FarbeamError(f"{label}: this ionosphere's content is no single number; draw its `scale`")
     if len(own) == 1 and _is_map(built, own[0], label):
         return Variation(source.path, values, {}, own[0][-1])
     bases = {keys: _number_at(built, keys, label) if added else 0.0 for keys in own}
@@ -109,8 +112,6 @@ def _number_at(built: Study, keys: Keys, label: str) -> float:
         value = value_at(built, (*keys[:-1], "cross_pol" + keys[-1][len("cross_pol_v") :]))
     if is_number(value):
         return value  # type: ignore[no-any-return]
-    if keys[-1] in ("vtec_tecu", "f107") and "ionosphere" in keys:
-        raise FarbeamError(f"{label}: this ionosphere has no such number to add a draw to; draw its `scale`")
     if value is None:
         raise FarbeamError(
             f"{label}: {'.'.join(keys)} has no value to add a normal draw to; give it one, or use uniform"

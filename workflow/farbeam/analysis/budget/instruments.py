@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from farbeam.analysis.budget.leaks import LeakSurface, is_leak, leak_changes, leaks_of, mixing
-from farbeam.analysis.budget.response import Curve
+from farbeam.analysis.budget.response import Curve, cross_term
 from farbeam.analysis.budget.runs import Recent, Runs
 from farbeam.analysis.budget.scoring import Errors, Scoring
 from farbeam.numerics.arrays import Array
@@ -64,7 +64,7 @@ class Instruments:
         adapted: Array | float = 0.0
         for each in filter(_needs_curve, world.random):
             own, adaptation = np.split(self._curve(each).at(each.values[draws]), [len(central)], axis=1)
-            change += own
+            change += own + cross_term(central, change, own)
             adapted = adapted + adaptation if adaptation.size else adapted
         if any(is_leak(each.key) for each in world.random):
             drawn, usual = leaks_of(beams), leaks_of([list(study.instrument.beams.values())])

@@ -11,6 +11,8 @@ from farbeam.numerics.arrays import Array
 # A curve is refined until it meets a further run to this share of the change, or to this much in any unit.
 _TOLERANCE, _FLOOR = 0.01, 0.0005
 _NODE_COUNTS = (3, 5, 9, 17)
+# Where the polarised brightness is under this, changes merely add.
+_UNPOLARISED_K = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,20 @@ class Curve:
     def at(self, values: Array) -> Array:
         terms = chebyshev.chebvander((values - self.middle) / self.half_span, len(self.series) - 1)
         return np.tensordot(terms, self.series, axes=1)
+
+
+def cross_term(central: Array, first: Array, second: Array) -> Array:
+    """What two changes add beyond their sum, since turns and gains of Q + jT3 multiply.
+
+    They are on (draw, value, beam, time), and the values start with Tv, Th and T3.
+    """
+    whole, one, other = (
+        each[..., 0, :, :] - each[..., 1, :, :] + 1j * each[..., 2, :, :] for each in (central, first, second)
+    )
+    product = one * other * whole.conj() / (np.abs(whole) ** 2 + _UNPOLARISED_K**2)
+    term = np.zeros_like(first)
+    term[:, 0], term[:, 1], term[:, 2] = product.real / 2, -product.real / 2, product.imag
+    return term
 
 
 def _size(values: Array, scored: Array) -> Array:
