@@ -14,10 +14,11 @@ instrument:
         offset_m: 2.12
         axis_look_deg: 33
         axis_azimuth_deg: 90
-normalise: sphere
+scene: real
+sampling: {step_s: 12, samples: 490}
 scenarios:
   hsa: {start: 2001-11-14T00:00:00Z, ionosphere: {model: iri}}
-corrections: {salinity_goal_psu: 0.1, methods: [none, reference_site, apc]}
+corrections: {salinity_goal_psu: 0.1, methods: [none, apc, model]}
 
 # The budget ranks these. The sizes are examples, not the mission's own.
 as_built:
@@ -30,5 +31,5 @@ as_built:
 
 # The sweep then finds the limits of two of them. Its points have no random draws.
 sweep:
-  as_built.instrument.attitude.roll_deg: [0, 0.1, 0.2, 0.5]
-  as_built.instrument.beams.outer.cross_pol_db: [-60, -46, -40]
+  as_built.instrument.attitude.roll_deg: [0, 0.15, 0.5]
+  as_built.instrument.beams.outer.cross_pol_db: [-60, -45, -40]

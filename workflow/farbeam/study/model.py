@@ -170,7 +170,7 @@ class Study(Settings):
     """How many instruments are drawn for tables/budget.csv, if `as_built` has random values."""
     seed: int = Field(0, ge=0)
     """Of those draws."""
-    budget_samples: Count = Field(500, ge=1, le=100_000)
+    budget_samples: Count = Field(500, ge=1, le=10_000)
     """The budget is taken over at most this many samples of each scenario, spread over its length."""
     compare_faraday_methods: list[Name] = Field([])
     """IRI scenarios in which to set `midpoint` and `shell` beside `path`, besides those that use `path`."""
