@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from farbeam.geometry.pointing import boresights
+from farbeam.geometry.pointing import boresights, grounded
 from farbeam.pipeline.job import Job
 from farbeam.stages.faraday_methods import FaradayMethodsStage
 
@@ -20,12 +20,19 @@ def run(job: Job[FaradayMethodsStage]) -> None:
     methods = ["path", "midpoint", *(["shell"] if faraday.shell_height_km < track.altitude_km.min() else [])]
     angles_deg = np.empty((len(methods), len(track), len(mounts)))
     for block in track.time_blocks():
-        rays = boresights(track[block], mounts)
+        aimed = boresights(track[block], mounts)
+        rays = grounded(track[block], aimed)
         # From the top down: a thin layer needs the whole profile, and the path then finds it cached.
         for index, method in reversed(list(enumerate(methods))):
-            angles_deg[index, block] = replace(faraday, method=method).angle_deg(rays)
+            angles_deg[index, block] = np.where(
+                aimed.on_earth, replace(faraday, method=method).angle_deg(rays), np.nan
+            )
     dataset = xr.Dataset(
         {"faraday_angle": (("faraday_method", "beam", "time"), angles_deg.swapaxes(1, 2))},
         coords={"faraday_method": methods, "beam": list(beams), "time": track.time},
     )
-    job.write(dataset, "Boresight Faraday angle by the path integral and by two thin layers")
+    job.write(
+        dataset,
+        "Boresight Faraday angle by the path integral and by two thin layers",
+        bool(np.isnan(angles_deg).any()),
+    )
