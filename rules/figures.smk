@@ -8,6 +8,7 @@ RESULTS = dict(
     temperatures=STUDY.each(rules.merge.output[0], scenario=scenarios),
     statistics=STUDY.each(rules.statistics.output[0], scenario=scenarios),
     corrections=STUDY.each(rules.corrections.output[0], scenario=scenarios),
+    corrected=STUDY.each(rules.corrections.output.corrected, scenario=scenarios),
     maps=STUDY.each(rules.maps.output[0], scenario=mapped_scenarios),
     faraday_methods=STUDY.each(rules.faraday_methods.output[0], scenario=method_scenarios),
     apc=STUDY.shared(rules.apc.output.table),

@@ -1,5 +1,6 @@
 # Aquarius's whole 7-day repeat cycle at high solar activity: 302,400 footprints, with maps.
 name: aquarius-cycle
+scene: real
 instrument: {preset: aquarius}
 sampling: {step_s: 6, days: 7}
 scenarios:

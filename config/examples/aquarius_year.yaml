@@ -1,5 +1,6 @@
 # A year of Aquarius, for a cluster: see docs/cluster.md. Each chunk is half a repeat cycle.
 name: aquarius-year
+scene: real
 instrument: {preset: aquarius}
 sampling: {step_s: 6, days: 365}
 chunk_samples: 50400

@@ -1,5 +1,6 @@
 # At 500 MHz the rotation is 8 times that at L-band: it passes 45° and, at high activity, wraps.
 name: low-frequency
+scene: real
 instrument:
   frequency_ghz: 0.5
   orbit: {model: sun_synchronous, altitude_km: 660, ascending_node_local_time: "18:00"}

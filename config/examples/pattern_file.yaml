@@ -1,5 +1,6 @@
 # An antenna from two GRASP files, one for each port. tools/make_example_inputs.py wrote them from a model.
 name: pattern-file
+scene: real
 instrument:
   frequency_ghz: 1.413
   orbit: {model: sun_synchronous, altitude_km: 657, ascending_node_local_time: "18:00"}

@@ -1,5 +1,6 @@
 # SMAP's conical scan for one orbit, with a modelled pattern and the mission's own thin shell.
 name: smap-scan
+scene: real
 instrument: {preset: smap}
 # The step is no simple fraction of a turn, so that every scan angle is sampled.
 sampling: {step_s: 0.7, samples: 8440}

@@ -32,3 +32,23 @@ def real_run(tmp_path_factory):
 def rss_files():
     folder = Path(__file__).parents[1] / "data" / "correction"
     return folder / "smap_footprints_rss.csv", folder / "smap_matrix_rss.csv"
+
+
+@pytest.fixture(scope="session")
+def scan_study():
+    """Five minutes of a conical scan across the magnetic equator. The processor's TEC is a third too low."""
+    return small_study(
+        name="scan",
+        instrument={"spin_rpm": 14.6, "beams": {"main": {"azimuth_deg": 0}}},
+        sampling={"step_s": 0.0503, "samples": 6000},
+        corrections={
+            "methods": ["none", "apc", "unrotated", "tec_map"],
+            "ionosphere": {"model": "uniform", "vtec_tecu": 20},
+            "noise": {"nedt_k": 1, "cell_km": 200},
+        },
+    )
+
+
+@pytest.fixture(scope="session")
+def scan_run(tmp_path_factory, scan_study):
+    return run_in_process(tmp_path_factory.mktemp("scan"), scan_study)

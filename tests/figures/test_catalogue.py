@@ -36,7 +36,13 @@ def test_spin_length_and_sweep_each_add_their_figures(tmp_path):
         instrument={"spin_rpm": 5}, sampling={"days": 1}, sweep={"instrument.frequency_ghz": [1, 1.4]}
     )
     maps = {"map_faraday_angle_flat", "map_bias_flat", "map_i_faraday_flat", "latitude_time_flat"}
-    assert set(names(parse_study(study, tmp_path, "study"))) == {*plain, *maps, "scan_bias_flat", "sweep"}
+    assert set(names(parse_study(study, tmp_path, "study"))) == {
+        *plain,
+        *maps,
+        "scan_bias_flat",
+        "scan_errors_flat",
+        "sweep",
+    }
 
 
 def test_many_scenarios_give_a_bounded_number_of_figures(tmp_path):

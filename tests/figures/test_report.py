@@ -6,12 +6,9 @@ import re
 import shutil
 import subprocess
 
-import numpy as np
-import pandas as pd
 import pytest
 
 from farbeam.figures.catalogue import caption_file, planned_figures
-from farbeam.report.answer import answer
 from farbeam.report.headline import headline
 from farbeam.report.page import render_report
 from farbeam.storage.provenance import sha256
@@ -49,32 +46,6 @@ def caption(spec):
     return " ".join(caption_file(spec).read_text(encoding="utf-8").split())
 
 
-def test_the_headline_joins_bias_and_corrections_in_the_general_case(paper_run):
-    table = headline(paper_run.root).set_index(["scenario", "beam"])
-    assert len(table) == 15 and set(table["pattern_case"]) == {"general"}
-    own = "scenario == 'hsa' and beam == 'outer' and pattern_case == 'general'"
-    bias = paper_run.table("bias").query(own).iloc[0]
-    scores = paper_run.table("corrections").query(own).set_index("method")
-    assert table.loc["hsa", "outer"].to_dict() == {
-        "pattern_case": "general",
-        "mean_bias_deg": bias.mean_bias_deg,
-        "std_bias_deg": bias.std_bias_deg,
-        "site_angle_rms_deg": scores.angle_rms_deg["reference_site"],
-        "apc_angle_rms_deg": scores.angle_rms_deg["apc"],
-        "salinity_rms_psu": scores.salinity_rms_psu["none"],
-        "apc_salinity_rms_psu": scores.salinity_rms_psu["apc"],
-    }
-
-
-def test_a_long_answer_keeps_each_beams_largest_bias():
-    table = pd.DataFrame(
-        {"beam": ["a", "b"] * 30, "mean_bias_deg": -np.arange(60.0), "apc_salinity_rms_psu": np.nan}
-    )
-    summary = answer(table)
-    assert [row["mean_bias_deg"] for row in summary["rows"]] == [-58, -59]
-    assert (summary["largest"]["beam"], summary["scored"], summary["shortened"]) == ("b", 0, True)
-
-
 def test_the_papers_report_opens_with_the_printed_tables(paper_run, page):
     text, table = section(page, "printed").replace("−", "-"), paper_run.table("comparison")
     for row in table[table["table"].isin(["II", "III"])].itertuples():
@@ -84,11 +55,23 @@ def test_the_papers_report_opens_with_the_printed_tables(paper_run, page):
 
 
 def test_the_answer_comes_next(paper, page):
-    order = ["printed", "answer", "figures", "comparison", "patterns", "settings", "warnings", "versions"]
+    order = [
+        "printed",
+        "answer",
+        "figures",
+        "comparison",
+        "matrix",
+        "patterns",
+        "settings",
+        "warnings",
+        "versions",
+    ]
     assert re.findall(r'<section id="(\w+)"', page) == order
     table, text = headline(paper), section(page, "answer").replace("−", "-")
-    assert all(f"<td>{bias_deg:+.3f}</td>" in text for bias_deg in table["mean_bias_deg"])
-    assert f"<strong>{table['apc_salinity_rms_psu'].max():.3f}&nbsp;psu" in text and "meets the goal" in text
+    assert table.pattern_case == "general" and len(table.angle_deg) == 15
+    assert all(f"<td>{error_deg:.3f}</td>" in text for error_deg in table.angle_deg["none"])
+    assert "leave out spillover" in text and "do not apply this matrix" in section(page, "matrix")
+    assert f"<strong>{table.salinity_psu['apc'].max():.3f}&nbsp;psu" in text and "meets the goal" in text
 
 
 def test_a_missed_goal_is_said(paper_run):

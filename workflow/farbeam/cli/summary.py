@@ -2,22 +2,17 @@
 
 import sys
 from pathlib import Path
+from textwrap import fill
 
 import pandas as pd
 
 from farbeam.cli.trades import print_trade_warnings, trade_lines
-from farbeam.report.headline import headline
+from farbeam.report.assumptions import assumptions
+from farbeam.report.headline import FLOWN_PRIOR, METHOD_NAMES, Headline, headline
 from farbeam.storage.netcdf import stored_warnings
 from farbeam.study.model import Study
 
-_HEADINGS = {
-    "mean_bias_deg": ("bias", "mean", "deg"),
-    "std_bias_deg": ("bias", "std", "deg"),
-    "site_angle_rms_deg": ("angle rms", "with site", "deg"),
-    "apc_angle_rms_deg": ("angle rms", "with APC", "deg"),
-    "salinity_rms_psu": ("salinity", "rms", "psu"),
-    "apc_salinity_rms_psu": ("salinity", "with APC", "psu"),
-}
+_WIDTH = 100
 _MAX_ROWS = 40
 _MAX_WARNINGS = 10
 
@@ -28,7 +23,13 @@ def print_results(root: Path, study: Study, whole: bool) -> None:
         for warning in _scenario_warnings(root, list(study.scenarios)):
             print(f"farbeam: warning: {warning}", file=sys.stderr)
         print_trade_warnings(study, root)
-        print("", *_lines(headline(root)), *trade_lines(study, root), sep="\n")
+        print(
+            "",
+            *_lines(headline(root), study),
+            fill(assumptions(study), _WIDTH),
+            *trade_lines(study, root),
+            sep="\n",
+        )
         print(f"\nReport:  {root / 'report.html'}")
     print(f"Results: {root}/")
 
@@ -44,17 +45,26 @@ def _scenario_warnings(root: Path, scenarios: list[str]) -> list[str]:
     return found[:_MAX_WARNINGS] + more
 
 
-def _lines(table: pd.DataFrame) -> list[str]:
-    shown = table.head(_MAX_ROWS)
-    columns = [_padded(["", "", key, *shown[key]], "<") for key in ("scenario", "beam")]
-    for key, heading in _HEADINGS.items():
-        numbers = ["-" if pd.isna(value) else f"{value:z.3f}" for value in shown[key]]
-        columns.append(_padded([*heading, *numbers], ">"))
-    more = [f"and {len(table) - len(shown)} more rows in the report"] if len(table) > len(shown) else []
+def _lines(table: Headline, study: Study) -> list[str]:
+    rows = table.angle_deg.index[:_MAX_ROWS]
+    columns = [_padded(["", "", key, *rows.get_level_values(key)], "<") for key in ("scenario", "beam")]
+    for quantity, unit, errors, marked, sign in (
+        ("angle", "deg", table.angle_deg, table.flattered, "*"),
+        ("salinity", "psu", table.salinity_psu, table.bounded, ">"),
+    ):
+        for method in errors:
+            numbers = [
+                "-" if pd.isna(value) else f"{sign if mark else ''}{value:.3f}"
+                for value, mark in zip(errors.loc[rows, method], marked.loc[rows, method], strict=True)
+            ]
+            columns.append(_padded([quantity, METHOD_NAMES[method], unit, *numbers], ">"))
+    case = f", in pattern case {table.pattern_case}" * (study.pattern_cases != ["general"])
+    left = len(table.angle_deg) - len(rows)
     return [
-        f"Pattern case {table['pattern_case'].iloc[0]}. Bias is retrieved minus boresight Faraday angle.",
+        f"Rms errors over open sea, by method{case}.",
         *("  ".join(cells) for cells in zip(*columns, strict=True)),
-        *more,
+        *([f"and {left} more rows in the report"] if left else []),
+        *([f"* {FLOWN_PRIOR}"] if table.flattered.loc[rows].any(axis=None) else []),
     ]
 
 

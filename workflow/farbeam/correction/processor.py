@@ -10,6 +10,7 @@ from farbeam.antenna.stokes import apply, retrieved_angle_deg, rotation_matrix, 
 from farbeam.correction.ancillary import Ancillary, with_salinity
 from farbeam.correction.direct_sky import direct_sky_k
 from farbeam.correction.matrix import Apc
+from farbeam.correction.methods import SAME_I_AS
 from farbeam.correction.model import Excess, modelled_excess
 from farbeam.correction.retrieval import turned_back_k
 from farbeam.correction.scaled_prior import PriorFit
@@ -65,7 +66,7 @@ class Overflight:
         With one case, that axis may have any length. `model` is linear about the temperatures that this
         object was made with, so it serves for them with noise or a small error added.
         """
-        source = {"reference_site": "none", "unrotated": "apc", "tec_map": "apc"}.get(method, method)
+        source = SAME_I_AS.get(method, method)
         (i_k, q_k, t3_k, _), salinity = self.top_of_ionosphere(ta_k, source)
         if method in ("unrotated", "tec_map"):
             angle_deg = np.broadcast_to(self._mapped_deg if method == "tec_map" else 0.0, i_k.shape)

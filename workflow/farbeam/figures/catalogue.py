@@ -5,6 +5,7 @@ from pathlib import Path
 
 from farbeam.figures.cases import CASE_LABELS, fullest_case
 from farbeam.figures.titles import scenario_title
+from farbeam.study.as_built import truth
 from farbeam.study.model import PAPER_SCENARIOS, Study
 
 # Scenarios that get figures of their own, of each kind. Tables and the error budget cover them all.
@@ -43,7 +44,7 @@ def planned_figures(study: Study) -> list[FigureSpec]:
         figures.append(FigureSpec("sweep", "sweep", "Errors over the sweep", *everything))
     figures.append(FigureSpec("error_budget", "error_budget", "Error budget", *everything))
     for name in _own_scenarios(study)[:MAX_SCENARIOS]:
-        figures += _scenario_figures(study, name)
+        figures += _scenario_figures(study, name) + _method_figures(study, name, case)
     for name in study.mapped_scenarios()[:MAX_SCENARIOS]:
         figures += _map_figures(study, name, case)
     for name in study.method_scenarios()[:MAX_SCENARIOS]:
@@ -138,10 +139,31 @@ def _by_look(study: Study) -> list[str]:
     return sorted(beams, key=lambda beam: beams[beam].look_deg)
 
 
-def _map_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
+def _spread(study: Study) -> tuple[str, ...]:
+    """A few beams, from the innermost to the outermost."""
     beams = _by_look(study)
     count = min(len(beams), _MAX_MAP_BEAMS)
-    spread = tuple(beams[round(i * (len(beams) - 1) / max(count - 1, 1))] for i in range(count))
+    return tuple(beams[round(i * (len(beams) - 1) / max(count - 1, 1))] for i in range(count))
+
+
+def _method_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
+    kinds = [("scan_errors", "Errors round the scan")] if study.instrument.spins else []
+    kinds += [("coast", "Errors near coasts")] if truth(study).surface_of(name).land else []
+    return [
+        FigureSpec(
+            f"{kind}_{name}",
+            kind,
+            f"{title}: {scenario_title(study, name)}",
+            (name,),
+            (case,),
+            _spread(study),
+        )
+        for kind, title in kinds
+    ]
+
+
+def _map_figures(study: Study, name: str, case: str) -> list[FigureSpec]:
+    spread = _spread(study)
     kinds = list(_MAP_TITLES) if study.scenarios[name].ionosphere.model != "none" else ["map_bias"]
     rows = [(kind, _MAP_TITLES[kind], spread) for kind in kinds]
     rows.append(("latitude_time", "Latitude against time", spread[-1:]))

@@ -11,6 +11,7 @@ from farbeam.figures.catalogue import FigureSpec
 from farbeam.figures.error_budget import draw_error_budget
 from farbeam.figures.fonts import use_fonts_for
 from farbeam.figures.maps import draw_latitude_time, draw_map
+from farbeam.figures.method_errors import draw_coast, draw_scan_errors
 from farbeam.figures.methods import draw_faraday_methods
 from farbeam.figures.page import head
 from farbeam.figures.residuals import draw_residuals
@@ -35,6 +36,8 @@ DRAWINGS: dict[str, Callable[[Results, FigureSpec], Figure]] = {
     "terms": draw_terms,
     "scene": draw_scene,
     "scan_bias": draw_scan_bias,
+    "scan_errors": draw_scan_errors,
+    "coast": draw_coast,
     "error_budget": draw_error_budget,
     "map_faraday_angle": draw_map,
     "map_bias": draw_map,

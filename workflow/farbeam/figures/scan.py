@@ -3,11 +3,11 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec
-from farbeam.figures.page import legend_above, letter_panels, panels, short, span_at_least, title_panel
+from farbeam.figures.page import legend_above, letter_panels, panels, span_at_least, title_panel
 from farbeam.figures.results import Results
 from farbeam.figures.series import BIAS_LABEL
+from farbeam.figures.titles import described
 
 
 def draw_scan_bias(results: Results, spec: FigureSpec) -> Figure:
@@ -22,7 +22,7 @@ def draw_scan_bias(results: Results, spec: FigureSpec) -> Figure:
             axes.fill_between(scan_deg, mean - std, mean + std, color=style["color"], alpha=0.2, linewidth=0)
             axes.plot(scan_deg, mean, label=beam, markersize=3, **style)
         axes.set(xlim=(-5, 360), xticks=range(0, 361, 90))
-        title_panel(axes, f"{short(scenario, 54 // len(row))}, {CASE_LABELS[case]}", len(row))
+        title_panel(axes, described(results.study, scenario, case), len(row))
     figure.supxlabel("Scan angle, clockwise from the beam's azimuth at the start (°)")
     row[0].set_ylabel(BIAS_LABEL)
     span_at_least(row[0], 0.01)

@@ -1,31 +1,55 @@
 """The answer of a study, in one table. The command line imports this, so its imports stay light."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from farbeam.correction.methods import SAME_I_AS
 from farbeam.figures.cases import fullest_case
 from farbeam.storage.tables import read_table
 
-_KEYS = ["scenario", "pattern_case", "beam"]
-_SCORES = {
-    "site_angle_rms_deg": ("reference_site", "angle_rms_deg"),
-    "apc_angle_rms_deg": ("apc", "angle_rms_deg"),
-    "salinity_rms_psu": ("none", "salinity_rms_psu"),
-    "apc_salinity_rms_psu": ("apc", "salinity_rms_psu"),
+METHOD_NAMES = {
+    "none": "raw",
+    "reference_site": "site",
+    "apc": "APC",
+    "model": "model",
+    "unrotated": "unrotated",
+    "tec_map": "TEC map",
 }
+FLOWN_PRIOR = (
+    "The method's prior has the very shape of the ionosphere that is flown, which flatters its score."
+)
+_FEW = 0.01
 
 
-def headline(root: Path) -> pd.DataFrame:
-    """A row for each scenario and beam under `root`, in the fullest pattern case.
+@dataclass(frozen=True, eq=False)
+class Headline:
+    """Rms errors over open sea, in the fullest pattern case. Rows are (scenario, beam), and columns methods.
 
-    Bias is retrieved minus boresight. Then come the rms errors that a reference site and the antenna
-    pattern correction leave in the angle, and that of salinity from I without and with the latter.
+    A mean would not serve: a scanner's looks fore and aft cancel in it.
     """
-    bias = read_table(root / "tables" / "bias.csv")
-    scores = read_table(root / "tables" / "corrections.csv").set_index(_KEYS)
-    table = bias[bias["pattern_case"] == fullest_case(bias["pattern_case"].unique())].set_index(_KEYS)
-    left = {
-        name: scores.loc[scores["method"] == method, column] for name, (method, column) in _SCORES.items()
-    }
-    return table[["mean_bias_deg", "std_bias_deg"]].assign(**left).reset_index()
+
+    pattern_case: str
+    angle_deg: pd.DataFrame
+    salinity_psu: pd.DataFrame
+    flattered: pd.DataFrame
+    bounded: pd.DataFrame
+    """Where so many salinities stopped at a bound that the true error is larger."""
+
+
+def headline(root: Path) -> Headline:
+    scores = read_table(root / "tables" / "corrections.csv")
+    case = fullest_case(scores["pattern_case"].unique())
+    scores = scores[scores["pattern_case"] == case].set_index(["scenario", "beam", "method"])
+    rows, ran = scores.index.droplevel("method").unique(), scores.index.unique("method")
+    methods = [name for name in METHOD_NAMES if name in ran]
+
+    def by_method(column: str) -> pd.DataFrame:
+        return scores[column].unstack("method").reindex(index=rows, columns=methods)
+
+    distinct = [name for name in methods if SAME_I_AS.get(name) not in methods]
+    flattered = by_method("prior_is_flown").eq(True) & by_method("angle_rms_deg").notna()
+    salinity_psu = by_method("salinity_rms_psu")[distinct]
+    bounded = by_method("salinity_clipped_share")[distinct] > _FEW
+    return Headline(case, by_method("angle_rms_deg"), salinity_psu, flattered, bounded)

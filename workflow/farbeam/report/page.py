@@ -11,7 +11,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from farbeam.figures.cases import CASE_LABELS
 from farbeam.figures.catalogue import FigureSpec, caption_file, planned_figures, scenarios_left_out
-from farbeam.report.answer import answer
+from farbeam.report.answer import answer, matrices
+from farbeam.report.assumptions import assumptions
 from farbeam.report.comparison import comparison
 from farbeam.report.headline import headline
 from farbeam.report.trades import trades
@@ -40,6 +41,8 @@ def render_report(study: Study, root: Path, warnings: list[str], checksums: dict
         study=study,
         case_labels=CASE_LABELS,
         answer=answer(headline(root)),
+        assumptions=assumptions(study),
+        matrices=matrices(root),
         trades=trades(study, root),
         figures=[_figure(root, spec) for spec in planned_figures(study)],
         left_out=scenarios_left_out(study),

@@ -50,10 +50,9 @@ def training(study: Study) -> Method:
 
 
 def modelling(study: Study, scenario: str) -> list[Method]:
-    """The kinds of weights that the method `model` may need: its prior is smoother than a true map of TEC."""
-    if "model" not in methods_of(study, scenario):
-        return []
-    return list(dict.fromkeys(filter(None, (training(study), integration(study, scenario)))))
+    """The kinds of weights that a processor may need. The prior of `model` is smoother than a map of TEC."""
+    simulating = integration(study, scenario) if "model" in methods_of(study, scenario) else None
+    return list(dict.fromkeys(filter(None, (training(study), simulating))))
 
 
 @per_study

@@ -1,0 +1,131 @@
+"""The processor: what `model` reaches, what no method may see, and what is scored where."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from farbeam.stages.corrections import Beliefs
+from farbeam.storage import netcdf
+from farbeam.storage.apc import dataset_apc
+from farbeam.storage.tables import read_table
+from farbeam.study.load import merged, parse_study
+from helpers.workflow_runs import run_in_process, small_study
+
+METHODS = {"methods": ["none", "apc", "model"]}
+
+
+def scores_of(root):
+    return read_table(root / "tables" / "corrections.csv").set_index("method")
+
+
+def test_model_meets_its_targets_on_a_real_day_from_cold_seas_to_warm(tmp_path, samples):
+    """0.03° and 10 mK for each of Aquarius's beams, with a uniform prior at solar maximum."""
+    maps = {"model": "ionex", "files": [str(samples / "ionex/IGS0OPSFIN_20243490000_01D_02H_GIM.INX.gz")]}
+    scenarios = {
+        name: {"start": f"2024-12-14T{hour}:00", "ionosphere": maps, "surface": {"sst_c": sst_c}}
+        for name, hour, sst_c in (("cold", "10", 0), ("warm", "22", 30))
+    }
+    study = small_study(scenarios=scenarios, sampling={"step_s": 20, "samples": 295}, corrections=METHODS)
+    study |= {"instrument": {"preset": "aquarius"}, "surface": {"permittivity": "meissner_wentz"}}
+    scores = scores_of(run_in_process(tmp_path, study, "tables/corrections.csv"))
+    model, apc = scores.loc["model"], scores.loc["apc"]
+    assert len(model) == 6 and not model.prior_is_flown.any()
+    assert model.angle_rms_deg.max() < 0.03 < apc.angle_rms_deg.min()
+    assert model.i_rms_k.max() < 0.01 < apc.i_rms_k.max()
+
+
+def test_the_processor_is_told_nothing_of_the_true_ionosphere_or_of_as_built(tmp_path, real_study):
+    def beliefs(**changes):
+        return Beliefs.of(parse_study(merged(real_study, changes), tmp_path, "study"), "pass")
+
+    assert beliefs(scenarios={"pass": {"ionosphere": {"vtec_tecu": 80}}}) == beliefs()
+    assert beliefs(as_built={"instrument.attitude.roll_deg": 1, "surface.wind_m_s": 3}) == beliefs()
+
+
+def test_a_processor_built_from_another_sea_and_ionosphere_gives_the_same_values(
+    tmp_path, real_run, real_study
+):
+    """So it can have seen neither. It gets the four antenna temperatures and nothing else of the run."""
+    other = {"surface": {"sss_psu": 12}, "scenarios": {"pass": {"ionosphere": {"vtec_tecu": 3}}}}
+    study = parse_study(merged(real_study, other), tmp_path, "study")
+    beliefs, timeline = Beliefs.of(study, "pass"), study.timeline("pass")
+    channels = beliefs.radiometer.channels(
+        {"main": study.instrument.beams["main"].pattern.build(1.413)}, True
+    )
+    processor = beliefs.processor.build(
+        channels, {"apc": dataset_apc(netcdf.read(real_run / "apc/apc.nc"))}, timeline.span
+    )
+    ta_k = (
+        netcdf.read(real_run / "antenna_temperature/pass.nc")[[f"ta_{name}" for name in "vh34"]]
+        .to_dataarray()
+        .values
+    )
+    found = processor.over(beliefs.flight.track(timeline, np.arange(timeline.count)), ta_k).correct(
+        ta_k, "model"
+    )
+    stored = xr.load_dataset(real_run / "corrected/pass.nc").sel({"method": "model"})
+    for name in ("tb_v", "tb_h", "faraday_angle", "salinity", "vtec"):
+        np.testing.assert_allclose(found[name], stored[name], atol=1e-3, err_msg=name)
+
+
+def test_wind_air_sky_and_the_front_end_are_taken_off(real_run):
+    """Together they add over 10 K to I."""
+    truth = xr.load_dataset(real_run / "antenna_temperature/pass.nc").isel(time=0)
+    assert truth.tb_toa_v + truth.tb_toa_h - truth.tb_v - truth.tb_h > 10
+    assert scores_of(real_run).salinity_rms_psu["apc"] < 0.03
+
+
+def test_land_and_ice_have_no_salinity_but_scores_of_their_own(real_run):
+    truth = xr.load_dataset(real_run / "antenna_temperature/pass.nc").squeeze()
+    corrected = xr.load_dataset(real_run / "corrected/pass.nc")
+    assert corrected.salinity.dims == ("method", "pattern_case", "beam", "time")
+    apc, scores = corrected.sel({"method": "apc"}).squeeze(), scores_of(real_run).loc["apc"]
+    covered = truth.land_fraction + truth.ice_fraction > 0.001
+    assert (apc.salinity.isnull() == covered).all()
+    land = covered & (truth.land_fraction >= truth.ice_fraction)
+    assert scores.land_tv_rms_k == pytest.approx(
+        np.sqrt(((apc.tb_v - truth.tb_v)[land] ** 2).values.mean()), rel=1e-4
+    )
+    assert scores.ice_scored_share == pytest.approx((covered & ~land).values.mean())
+    assert 0.1 < scores.land_small_q_share == pytest.approx(apc.small_q[land].values.mean())
+    error_deg = (apc.faraday_angle - truth.faraday_angle)[land & ~apc.small_q]
+    assert scores.land_angle_rms_deg == pytest.approx(np.sqrt((error_deg**2).values.mean()), rel=1e-4)
+    assert apc.vtec[land & apc.small_q].isnull().all()
+
+
+def test_model_takes_the_land_out_near_a_coast(real_run):
+    rows = read_table(real_run / "tables/coast.csv").query("coast_km < 100").groupby("method")
+    worst_psu = rows.salinity_rms_psu.max()
+    assert worst_psu["apc"] > 5 and worst_psu["model"] < 0.2
+
+
+def test_no_share_of_land_lets_salinity_be_scored_on_it(tmp_path):
+    over_africa = {"start": "2012-11-18T16:40:00Z", "ionosphere": {"model": "none"}}
+    study = small_study(
+        scenarios={"africa": over_africa}, sampling={"step_s": 20, "samples": 5}, surface={"land": True}
+    )
+    apc = scores_of(run_in_process(tmp_path, merged(study, {"corrections": {"max_land_share": 1}}))).loc[
+        "apc"
+    ]
+    assert apc.land_scored_share == 1 and np.isnan(apc.salinity_rms_psu)
+
+
+def test_a_scenario_with_spillover_gets_a_matrix_of_its_own(tmp_path):
+    flat = small_study()["scenarios"]["flat"]
+    wide = {"beams": {"main": {"look_deg": 45, "pattern": {"hpbw_deg": 25}}}}
+    root = run_in_process(
+        tmp_path, small_study(instrument=wide, scenarios={"a": flat, "b": flat | {"normalise": "sphere"}})
+    )
+    scores = scores_of(root).query("scenario == 'b'")
+    assert scores.i_rms_k["apc"] < scores.i_rms_k["none"] / 10
+    assert set(read_table(root / "tables/apc.csv").normalise) == {"disk"}
+
+
+def test_model_runs_by_default_up_to_100_000_footprints(tmp_path):
+    options, day = (
+        parse_study(small_study() | {"corrections": {}}, tmp_path, "study").corrections,
+        np.datetime64("2012-11-18"),
+    )
+    assert "model" in options.methods_for(100_000, day, day)
+    assert "model" not in options.methods_for(100_001, day, day)
+    assert options.model_copy(update={"methods": ["model"]}).methods_for(10**7, day, day) == ["model"]
