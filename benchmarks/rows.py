@@ -16,7 +16,8 @@ class Row:
         return (self.at_most is None or self.value <= self.at_most) and self.value >= (self.at_least or 0)
 
     def __str__(self) -> str:
-        target = f"≤ {self.at_most:g}" if self.at_most else f"≥ {self.at_least:g}" if self.at_least else ""
+        bounds = (("≥", self.at_least), ("≤", self.at_most))
+        target = ", ".join(f"{sign} {bound:g}" for sign, bound in bounds if bound)
         verdict = ("yes" if self.met else "NO") if target else ""
         digits = f"{self.value:.0f}" if self.value >= 100 else f"{self.value:.3g}"
         return f"| {self.quantity} | {digits} {self.unit} | {target} | {verdict} |"

@@ -1,62 +1,98 @@
-"""Whole studies through Snakemake on two cores, from an empty folder to the report."""
+"""Whole studies, each beside version 0.1.0 or beside a plainer study of its own."""
 
-import re
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
-import yaml
+import studies
 from rows import Row
+from runner import Run, run
 
-from helpers.workflow_runs import CHECKOUT, snakemake, write_study
+from farbeam.cli.size import run_size
+from helpers.workflow_runs import plan_of
 
-_FINISHED = re.compile(r"finished: ([\d.]+) s of processor time, (\d+) MB")
-
-
-@dataclass(frozen=True)
-class Run:
-    wall_s: float
-    processor_s: float
-    disk_mb: float
-    peak_mb: dict[str, float]
+_RELEASED_SAMPLES = (1000, 6000)
 
 
-def measure(quick: bool) -> Iterator[Row]:
-    paper, cycle = _run("config.yaml"), _run("examples/aquarius_cycle.yaml")
-    yield Row("The paper", paper.wall_s, "s", 90)
-    yield Row("The 7-day cycle", cycle.wall_s, "s", 180)
-    yield Row("Largest job of either", max(*paper.peak_mb.values(), *cycle.peak_mb.values()), "MB", 1500)
-    if quick:
-        return
-    long = _run("examples/aquarius_cycle.yaml", days=70)
-    yield Row("70 days over 7 days, time", long.wall_s / cycle.wall_s, "times", 10)
-    growth = {stage: long.peak_mb[stage] / peak_mb for stage, peak_mb in cycle.peak_mb.items()}
-    stage = max(growth, key=growth.__getitem__)
-    yield Row(
-        f"70 days over 7 days, memory of the stage that grows most ({stage})", growth[stage], "times", 1.25
+def smap(folder: Path, release: Path) -> Iterator[Row]:
+    """A whole day, and a tenth of it."""
+    samples = studies.SMAP_DAY_SAMPLES
+    tenth = run("A tenth of a SMAP day", studies.smap(folder, samples // 10))
+    day = run("A SMAP day", studies.smap(folder, samples))
+    short, long = (
+        run(f"0.1.0, {count} SMAP footprints", studies.released_smap(folder, count), release)
+        for count in _RELEASED_SAMPLES
     )
-    yield Row("Processor time for each further day", (long.processor_s - cycle.processor_s) / 63, "s")
-    yield Row("Disk for each further day", (long.disk_mb - cycle.disk_mb) / 63, "MB")
+    released_s = (long.processor_s - short.processor_s) / (_RELEASED_SAMPLES[1] - _RELEASED_SAMPLES[0])
+    yield Row("SMAP: 0.1.0's processor time for a further footprint", 1e3 * released_s, "ms")
+    yield Row("SMAP: processor time for a footprint, all stages", 1e6 * day.processor_s / samples, "µs")
+    yield Row("SMAP: 0.1.0's time over that", released_s * samples / day.processor_s, "times", at_least=100)
+    yield Row("SMAP: a whole day on two cores", day.wall_s / 60, "min")
+    yield Row(
+        "SMAP: disk for a footprint, all stages", 1e6 * sum(day.disk_mb.values()) / samples, "bytes", 500
+    )
+    growth = max(day.peak_mb.values()) / max(tenth.peak_mb.values())
+    yield Row("SMAP: largest job of a day, over that of a tenth", growth, "times", 1.25)
+    yield from _limits("SMAP", day)
 
 
-def _run(config: str, days: int | None = None) -> Run:
-    print(f"running {config}", *([f"for {days} days"] if days else []), file=sys.stderr)
-    study = yaml.safe_load((CHECKOUT / "config" / config).read_text(encoding="utf-8"))
-    if days:
-        study["sampling"]["days"] = days
-    with tempfile.TemporaryDirectory() as folder:
-        path = write_study(Path(folder) / "study.yaml", study)
-        start_s = time.perf_counter()
-        snakemake(folder, "--configfile", path)
-        wall_s = time.perf_counter() - start_s
-        root = Path(folder) / "results" / study["name"]
-        processor_s, peak_mb = 0.0, dict[str, float]()
-        for log in (root / "logs").rglob("*.log"):
-            stage = log.relative_to(root / "logs").parts[0].removesuffix(".log")
-            for seconds, megabytes in _FINISHED.findall(log.read_text(encoding="utf-8")):
-                processor_s += float(seconds)
-                peak_mb[stage] = max(peak_mb.get(stage, 0), float(megabytes))
-        return Run(wall_s, processor_s, sum(file.stat().st_size for file in root.rglob("*")) / 1e6, peak_mb)
+def smap_year(folder: Path, release: Path) -> Iterator[Row]:
+    study = studies.smap(folder, 365 * studies.SMAP_DAY_SAMPLES)
+    study["scenarios"]["day"]["ionosphere"] = {"model": "iri"}
+    start_s = time.perf_counter()
+    run_size(plan_of(folder, study))
+    yield Row("SMAP: planning a year", time.perf_counter() - start_s, "s", 30)
+
+
+def cycle(folder: Path, release: Path) -> Iterator[Row]:
+    week = {"step_s": 6, "days": 7}
+    real = run("Aquarius's cycle", studies.aquarius(sampling=week, scene="real"))
+    flat = run("0.1.0, Aquarius's cycle", studies.aquarius(sampling=week), release)
+    yield Row("Aquarius's 7-day cycle, real scene, on two cores", real.wall_s, "s")
+    yield Row(
+        "Aquarius's 7-day cycle over 0.1.0's flat sea", real.processor_s / flat.processor_s, "times", 1.5
+    )
+    yield from _limits("Aquarius's 7-day cycle", real)
+
+
+def paper(folder: Path, release: Path) -> Iterator[Row]:
+    now = run("The paper", studies.shipped("config.yaml"))
+    then = run("0.1.0, the paper", studies.shipped("config.yaml", release), release)
+    yield Row("The paper on two cores", now.wall_s, "s")
+    yield Row("The paper over 0.1.0's", now.processor_s / then.processor_s, "times", 1)
+    yield Row("The paper: `weights/`", now.disk_mb["weights"], "MB", 20)
+    yield from _limits("The paper", now)
+
+
+def path(folder: Path, release: Path) -> Iterator[Row]:
+    """For a day of Aquarius. The run with `path` also compares the three methods."""
+    for scene in ("flat", "real"):
+        keys = {"sampling": {"step_s": 6, "days": 1}, "scene": scene}
+        thin, whole = (
+            run(f"{method}, {scene}", studies.aquarius(faraday=method, **keys))
+            for method in ("midpoint", "path")
+        )
+        yield Row(f"`path` over `midpoint`, {scene} scene", whole.processor_s / thin.processor_s, "times", 3)
+        yield _estimate(f"`path`, {scene} scene", whole)
+
+
+def draws(folder: Path, release: Path) -> Iterator[Row]:
+    """Ten uncertain quantities, over one orbit of Aquarius."""
+    for scene in ("flat", "real"):
+        one = run(f"One orbit, {scene}", studies.aquarius(scene=scene))
+        many = run(
+            f"200 draws, {scene}", studies.aquarius(scene=scene, as_built=studies.TOLERANCES, draws=200)
+        )
+        yield Row(f"200 draws over one run, {scene} scene", many.processor_s / one.processor_s, "times", 10)
+
+
+def _limits(title: str, done: Run) -> Iterator[Row]:
+    yield Row(f"{title}: largest job", max(done.peak_mb.values()), "MB", 1500)
+    yield _estimate(title, done)
+
+
+def _estimate(title: str, done: Run) -> Row:
+    assert done.estimate_s is not None
+    return Row(
+        f"{title}: `check`'s estimate over the time", done.estimate_s / done.processor_s, "times", 2, 0.5
+    )

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
 import pytest
 
 from farbeam.antenna.antenna import Antenna
@@ -12,9 +11,8 @@ from farbeam.errors import FarbeamError
 from farbeam.geometry.pointing import Mount
 from farbeam.geometry.track import SteadyFlight, Track
 from farbeam.integrate.channel import Channel
-from farbeam.integrate.direct import integrate_direct
 from farbeam.integrate.observe import observe
-from helpers.integrators import worst_k
+from helpers.integrators import direct_change_k, worst_k
 from helpers.scenes import (
     AQUARIUS_ALTITUDES_KM,
     AQUARIUS_MOUNTS,
@@ -125,11 +123,4 @@ def test_stored_weights_are_not_extrapolated():
 
 
 def test_the_direct_integrator_has_converged():
-    scene, antenna = active_sea(), aquarius("outer", "ground_cells").antenna
-    usual, finer = (
-        integrate_direct(aquarius_track(2, 500), antenna, scene, scene.faraday, refinement=each)
-        for each in (1, 2)
-    )
-    np.testing.assert_allclose(
-        usual.terms["total"] / usual.disk[0], finer.terms["total"] / finer.disk[0], rtol=0, atol=2e-4
-    )
+    assert direct_change_k(aquarius_track(2, 500), aquarius("outer", "ground_cells"), active_sea()) < 2e-4

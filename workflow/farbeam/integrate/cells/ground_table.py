@@ -21,7 +21,7 @@ COSINE_STEPS = 1024
 
 _FINE_EDGES_DEG = (0, 17, 29.36, 38.44, 46.29, 53, 59, 65, 70, 74.5, 78, 81, 84, 86.5, 88.5, 90)
 # A beam this wide averages over the slight kinks that a wind table's angles leave past its last beam.
-_WIDE_BEAM_DEG, _WIDE_BEAM_EDGES_DEG = 5.0, (0, 29.36, 38.44, 46.29, 57, 68, 78, 85, 90)
+_WIDE_BEAM_DEG, _WIDE_BEAM_EDGES_DEG = 5.0, (0, 29.36, 38.44, 46.29, 55, 65, 76, 85, 90)
 _COARSE_EDGES_DEG = (0, 46.29, 66, 78, 85, 90)
 # A cell stands for the maps blurred by this share of the spacing.
 _BLUR = 1.04

@@ -94,7 +94,7 @@ def _tasks(
     patterns: Callable[..., kernel.Patterns],
 ) -> Iterator[Task]:
     track = whole_track[group.samples]
-    ionosphere = ionosphere_table(faraday, group, track)
+    ionosphere = ionosphere_table(faraday, group, track, scene.flat)
     shared_track, shared_numbers = shared_stations(group, track)
 
     def stations_on(own: Track, own_sky: SkyTable) -> kernel.Stations:

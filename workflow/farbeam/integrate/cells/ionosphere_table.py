@@ -18,7 +18,8 @@ from farbeam.numerics.lat_lon_map import LatLonMap
 # In place of a layer's height: the middle of each ray.
 AT_MIDPOINT = -1.0
 
-_SPACING_KM = 140.0
+# The finer one is for a flat sea's 2 mK, since IRI's maps have their finest detail at the poles.
+_SPACING_KM, _FINE_SPACING_KM = 140.0, 70.0
 _PATH_LAYERS = 5
 _PATH_BOTTOM_KM = 70.0
 # A group's time and altitude, each scaled to ±1, at which the content is taken to fit a quadratic.
@@ -77,14 +78,15 @@ def map_interval(faraday: Faraday, time: Array) -> Array:
     return np.asarray(faraday.ionosphere.maps.interval(time))  # type: ignore[attr-defined]
 
 
-def ionosphere_table(faraday: Faraday, group: Group, track: Track) -> IonosphereTable:
+def ionosphere_table(faraday: Faraday, group: Group, track: Track, fine: bool) -> IonosphereTable:
     """`track` holds the group's samples."""
     if not faraday.most_angle_deg:
         no_layers = np.zeros((0, 4, 4, 16), np.float32), np.zeros(0, np.float32)
         return IonosphereTable(*no_layers, np.zeros(5, np.float32), *_NO_MAPS)
     heights_km, reach_rad = _layers(faraday, group)
     # The splines' error goes as the fourth power of the spacing.
-    spacing_km = _SPACING_KM * min(1, (60 / faraday.most_angle_deg) ** 0.25)
+    spacing_km = _FINE_SPACING_KM if fine and faraday.smooth else _SPACING_KM
+    spacing_km *= min(1, (60 / faraday.most_angle_deg) ** 0.25)
     nadirs = group.cells_of(-track.down, spacing_km)
     # The lattice's cells shrink away from its centre.
     reach = (

@@ -20,7 +20,7 @@ from farbeam.scene.scene import Scene
 # Twice the rotation changes by about twice its bound over a radian of the disk; cells must resolve that.
 _SPACING_TIMES_ANGLE_DEG = 1200.0
 # A flat sea is held to 2 mK and any other scene to 10 mK, for which the limb may be this much nearer.
-_TEXTURED_LIMB_ROOM = 3.0
+_TEXTURED_LIMB_ROOM = 2.0
 # Brightness is not linear in the sea's fields, so a main beam's cells follow their grid, down to a share of
 # their usual spacing.
 _SPACING_PER_SEA_SCALE, _LEAST_SHARE = 0.5, 0.5

@@ -1,0 +1,44 @@
+"""What the kernel costs for one ground cell, and how many cells a SMAP footprint takes."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+import studies
+from rows import Row
+
+from farbeam.integrate.cells import kernel
+from farbeam.integrate.simulate import simulate
+from helpers.integrators import flown
+
+_SAMPLES = 60_000
+
+
+def nodes(folder: Path, release: Path) -> Iterator[Row]:
+    track, channels, scene = flown(studies.smap(folder, _SAMPLES))
+    simulate(track[::1000], channels, scene)
+    seconds, cells, sum_layer = Counter[str](), Counter[str](), kernel.sum_layer
+
+    def timed(layer: kernel.Layer, views: kernel.Views, *tables: Any) -> Any:
+        start_s = time.process_time()
+        sums = sum_layer(layer, views, *tables)
+        kind = "main beam" if layer.is_main else "far side lobes" if layer.band[1] else "near side lobes"
+        seconds.update({kind: time.process_time() - start_s})
+        row, column = views.corners.T
+        area = abs((row * np.roll(column, 1, axis=0) - column * np.roll(row, 1, axis=0)).sum(axis=0)) / 2
+        cells.update({kind: area @ np.diff(views.starts)})
+        return sums
+
+    start_s = time.process_time()
+    with patch.object(kernel, "sum_layer", timed):
+        simulate(track, channels, scene)
+    yield Row(
+        "SMAP: `simulate` alone, for a footprint", 1e6 * (time.process_time() - start_s) / _SAMPLES, "µs"
+    )
+    for kind, count in cells.items():
+        yield Row(f"SMAP, {kind}: nodes for a footprint", count / _SAMPLES, "")
+        yield Row(f"SMAP, {kind}: time for a node", 1e9 * seconds[kind] / count, "ns")
