@@ -31,7 +31,7 @@ def test_the_isotropic_part_meets_the_program_of_rss():
     # Beyond the outer beam, RSS goes on in a straight line, and farbeam follows theory.
     rows = rows[rows.incidence_deg < 50]
     found = added_290(rows.incidence_deg, rows.sst_c, wind_m_s=rows.wind_ms)
-    assert_allclose(found[:2].T, rows[["de290_v", "de290_h"]], atol=1e-4)
+    assert_allclose(found[:2].T, rows[["de290_v", "de290_h"]], atol=1e-5)
     assert not found[2:].any()
 
 
@@ -40,7 +40,7 @@ def test_the_harmonics_meet_the_program_of_rss(azimuth_deg):
     rows = table("wind_directional_rss")
     wind = {"wind_m_s": rows.wind_ms, "wind_from_deg": rows.phi_deg + azimuth_deg}
     found = added_290(rows.incidence_deg, rows.sst_c, azimuth_deg, **wind)
-    assert_allclose(found[:2].T, rows[["de290_v", "de290_h"]], atol=1e-4)
+    assert_allclose(found[:2].T, rows[["de290_v", "de290_h"]], atol=1e-5)
 
 
 @pytest.mark.filterwarnings("ignore:The sea-water model")

@@ -15,7 +15,7 @@ from farbeam.figures.titles import described
 from farbeam.figures.trace import Trace
 from farbeam.numerics.arrays import Array
 
-_SURFACES = {"sea": "#0072B2", "ice": "#D5ECF5", "land": "#A67C52", "surface": "#888888"}
+_SURFACES = {"sea": "#0072B2", "ice": "#D5ECF5", "land": "#A67C52", "surface": "#44546A"}
 # Neighbours in the stack differ in lightness, and the sky's direct terms are hatched.
 _OTHERS = {
     "wind": "#56B4E9",
