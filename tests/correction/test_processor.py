@@ -116,8 +116,8 @@ def test_a_scenario_with_spillover_gets_a_matrix_of_its_own(tmp_path):
     root = run_in_process(
         tmp_path, small_study(instrument=wide, scenarios={"a": flat, "b": flat | {"normalise": "sphere"}})
     )
-    scores = scores_of(root).query("scenario == 'b'")
-    assert scores.i_rms_k["apc"] < scores.i_rms_k["none"] / 10
+    alone = run_in_process(tmp_path / "alone", small_study(instrument=wide, normalise="sphere"))
+    assert scores_of(root).query("scenario == 'b'").i_rms_k["apc"] == scores_of(alone).i_rms_k["apc"]
     assert set(read_table(root / "tables/apc.csv").normalise) == {"disk"}
 
 
