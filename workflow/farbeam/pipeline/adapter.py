@@ -51,17 +51,26 @@ class Run:
     slurm_settings: Any
 
 
+class JobText(str):
+    """A job as JSON. Snakemake would rerun every job if the paths in `command` stood in a rule's text."""
+
+    command: str
+
+
 @dataclass(frozen=True, eq=False)
 class JobParameter:
     """A rule's `job` parameter, which also marks the rule as one of this plan's."""
 
     plan: Plan
     settings_class: type[Stage]
+    command: str
 
     __signature__ = OF_WILDCARDS
 
     def __call__(self, wildcards: Any) -> str:
-        return self.plan.job(self.settings_class, dict(wildcards.items())).as_json()
+        text = JobText(self.plan.job(self.settings_class, dict(wildcards.items())).as_json())
+        text.command = self.command
+        return text
 
 
 class Workflow:

@@ -1,6 +1,6 @@
 """A job's process: `python -m farbeam.pipeline.script SCRIPT THREADS LOG`, with the job on standard input.
 
-With one number in place of those three words, it is the process that local jobs are forked from.
+With `--warm MODULE... SOCKET` in place of those three words, local jobs are forked from it.
 """
 
 import gc
@@ -24,16 +24,16 @@ _WARM_MODULES = (
 def main(words: list[str]) -> None:
     # Imports are most of a short job, and the collector spends a quarter of that time in vain.
     gc.disable()
-    if len(words) == 1:
-        warm_start.serve(int(words[0]), _load, _run)
+    if words[0] == warm_start.WARM:
+        warm_start.serve(int(words[-1]), lambda: _load(words[1:-1]), _run)
     elif (status := warm_start.handed_over(words)) is not None:
         sys.exit(status)
     else:
         _run(words)
 
 
-def _load() -> None:
-    for name in _WARM_MODULES:
+def _load(more: list[str]) -> None:
+    for name in (*_WARM_MODULES, *more):
         import_module(name)
     import_module("farbeam.storage.netcdf").warm_up()
 

@@ -19,7 +19,7 @@ from farbeam.pipeline.orphans import stop_local_jobs, wait_for_slurm_jobs
 from farbeam.pipeline.plan import Plan
 from farbeam.pipeline.recovery import NEW_CODE, accept_as_current, remove_outdated, stale_files
 from farbeam.pipeline.resources import runtime_min
-from farbeam.pipeline.warm_start import serving
+from farbeam.pipeline.warm_start import WARM, serving
 from farbeam.stages.base import Stage
 from farbeam.study.check import check_study
 from farbeam.study.load import load_study, parse_study
@@ -76,18 +76,15 @@ class StudyRules:
         return named
 
     def job(self, kind: type[Stage]) -> adapter.JobParameter:
-        return adapter.JobParameter(self.plan, kind)
+        return adapter.JobParameter(self.plan, kind, shlex.join([*self.python(), str(self.plan.scripts)]))
 
     def minutes(self, kind: type[Stage]) -> Callable[[Any], int]:
         return lambda wildcards: runtime_min(self.plan, self.plan.job(kind, dict(wildcards.items())))
 
     def script(self, name: str) -> str:
         """The command for one of workflow/scripts. Unlike `script:`, it does not import Snakemake again."""
-        fixed = (
-            shlex.join([*self.python(), str(self.plan.scripts / name)]).replace("{", "{{").replace("}", "}}")
-        )
         # Standard input has no limit on length.
-        return f"printf %s {{params.job:q}} | {fixed} {{threads}} {{log:q}}"
+        return f"printf %s {{params.job:q}} | {{params.job.command}}/{name} {{threads}} {{log:q}}"
 
     def python(self) -> list[str]:
         """How a job's process is started."""
@@ -133,7 +130,7 @@ def _prepare(rules: StudyRules, run: adapter.Run, held: ExitStack) -> list[str]:
             wait_for_slurm_jobs(plan.root, run.slurm_settings)
         stop_local_jobs(plan.root)
         if run.is_local:
-            held.enter_context(serving(rules.python()))
+            held.enter_context(serving([*rules.python(), WARM, *_much_used(plan)]))
     plan.jobs()
     if not run.is_dry:
         plan.checksums.keep()
@@ -150,6 +147,18 @@ def _prepare(rules: StudyRules, run: adapter.Run, held: ExitStack) -> list[str]:
         more = f" and {count - 1} more" if count > 1 else ""
         print(f"farbeam: {first}{more}: to be made again, since {reason}", file=sys.stderr)
     return list(stale)
+
+
+def _much_used(plan: Plan) -> list[str]:
+    """Modules that are slow to load, and that several of this study's jobs will need."""
+    study = plan.study
+    used = {
+        "farbeam.ionosphere.iri_layers": any(
+            each.ionosphere.model == "iri" for each in study.scenarios.values()
+        ),
+        "farbeam.integrate.cells.integrate": not all(study.scene_of(name).flat for name in study.scenarios),
+    }
+    return [name for name, is_used in used.items() if is_used]
 
 
 def _is_checkout(home: Path) -> bool:

@@ -14,6 +14,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 ADDRESS = "FARBEAM_WARM_START"
+# The first word of the command that serves.
+WARM = "--warm"
 _STREAMS = [0, 1, 2]
 _MOST_BYTES = 2**16
 
