@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from farbeam.analysis.budget import lines
 from farbeam.analysis.budget.response import Curve
-from farbeam.analysis.budget.runs import spread_indices
+from farbeam.analysis.budget.samples import spread_indices
 from farbeam.cli.trades import trade_lines
 from farbeam.figures import drawings
 from farbeam.figures.catalogue import planned_figures
@@ -205,9 +205,15 @@ def test_a_curve_takes_more_runs_where_a_parabola_fails():
     assert_allclose(curve.at(draws).ravel(), np.sin(draws), atol=0.01)
 
 
-def test_a_years_samples_come_from_twelve_spread_days():
-    indices = spread_indices(Timeline(start="2012-01-01", step_s=6, count=365 * 14400), 500)
-    assert indices.size == 500
+@pytest.mark.parametrize(
+    ("step_s", "days"), [(0.0168, 0.07), (0.0168, 1), (6, 7), (6, 365), (60, 365), (86400, 900)]
+)
+def test_samples_cover_the_scenario_and_the_orbit(step_s, days):
+    timeline = Timeline(start="2012-01-01", step_s=step_s, count=round(days * 86400 / step_s))
+    indices = spread_indices(timeline, 500)
+    assert 400 < indices.size <= 500
     assert (np.diff(indices) > 0).all()
-    assert set(indices // (365 * 1200)) == set(range(12))
-    assert (indices % (365 * 1200) < 14400).all()
+    assert set(4 * indices // timeline.count) == {0, 1, 2, 3}
+    # Aquarius goes round in 5,872 s.
+    assert abs(np.exp(2j * np.pi * indices * step_s / 5872).mean()) < 0.15
+    assert step_s > 60 or np.unique(indices * step_s // 86400).size <= 24

@@ -35,6 +35,10 @@ class Variation:
     def of_the_antenna(self) -> bool:
         return bool(self.bases) and all(len(keys) == 4 and keys[1] == "beams" for keys in self.bases)
 
+    @property
+    def of_the_ionosphere(self) -> bool:
+        return any(keys[0] == "scenarios" and keys[2] == "ionosphere" for keys in self.bases)
+
     def changes(self, value: float) -> list[Change]:
         return [(keys, base + float(value)) for keys, base in self.bases.items()]
 

@@ -45,13 +45,12 @@ class Instruments:
         self._fixed = Recent(4)
         self._curves: dict[Variation, Curve] = {}
 
-    def simulated(self, world: World, draw: int) -> Errors:
-        """One draw in full: nothing is interpolated, and the processor starts afresh."""
+    def simulated(self, world: World, draw: int, refit: bool = True) -> Errors:
+        """One draw in full. Without `refit` the fit of `model` is interpolated, which saves two runs."""
 
         def errors() -> Errors:
-            return self.scoring.errors(
-                self._values(world, [each.values[draw] for each in world.random]), True
-            )
+            values = self._values(world, [each.values[draw] for each in world.random])
+            return self.scoring.errors(values, afresh=refit or not world.random)
 
         return errors() if world.random else self._fixed.kept([each.path for each in world.fixed], errors)
 
@@ -105,8 +104,7 @@ class Instruments:
     def _curve(self, variation: Variation) -> Curve:
         """Its values are those of a run, and then any adaptation."""
         world = World(self.everything.fixed, (variation,))
-        # `model` fits its own ionosphere and sea to what it is given, so it adapts to a change in them.
-        adapts = self.scoring.adapts and not any(keys[0] == "instrument" for keys in variation.bases)
+        adapts = self.scoring.adapts and variation.of_the_ionosphere
 
         def change(value: float) -> Array:
             values = self._values(world, [value], front_ends=False)[0] - self._runs.values(self._truth, {})

@@ -63,8 +63,8 @@ def budget_lines(everything: World) -> Iterator[Line]:
 
 
 def spread(instruments: Instruments, line: Line) -> Spread:
-    def in_full(draw: int) -> Array:
-        return _rms(instruments, line, partial(instruments.simulated, draw=draw))[0]
+    def in_full(draw: int, refit: bool = True) -> Array:
+        return _rms(instruments, line, partial(instruments.simulated, draw=draw, refit=refit))[0]
 
     def interpolated(draws: Array) -> Array:
         parts = blocks(draws.size, max(_VALUES_PER_BLOCK // instruments.scoring.scored.size, 1))
@@ -78,7 +78,8 @@ def spread(instruments: Instruments, line: Line) -> Spread:
     found = interpolated(np.arange(count)) if random[1:] else _along(random[0].values, interpolated)
     probe = None if random[1:] else instruments.probe(random[0])
     tried = _hardest(found, 2 if line.source == ALL else 1) if probe is None else [probe]
-    actual = np.stack([in_full(draw) for draw in tried])
+    refit = line.source == ALL or random[-1].of_the_ionosphere
+    actual = np.stack([in_full(draw, refit) for draw in tried])
     misfit = np.nan_to_num(np.abs(found[tried] - actual) / np.fmax(actual, _scale(found))).max(axis=(0, 2))
     if misfit.max() > _MOST_MISFIT:
         count = min(count, _MOST_FULL_DRAWS)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from farbeam.analysis.budget.samples import spread_indices
 from farbeam.antenna.pattern import Pattern
 from farbeam.geometry.track import Track
 from farbeam.integrate.channel import Channel
@@ -17,14 +18,11 @@ from farbeam.study.in_force import in_force
 from farbeam.study.model import Study
 from farbeam.study.offsets import shifted_fields
 from farbeam.study.patterns import ReflectorPattern
-from farbeam.study.sampling import Timeline
 
 # What the scores compare with, after the four antenna temperatures.
 TRUE_VALUES = ("faraday_angle", "vtec", "tb_v", "tb_h", "sss")
 _MASKS = ("land_share", "sea_data", "on_earth", "land_fraction", "ice_fraction")
 _KEPT_FOOTPRINTS = 1_000_000
-# Each day costs a model ionosphere or a user's maps anew.
-_MOST_DAYS = 12
 
 Kept = TypeVar("Kept")
 
@@ -106,20 +104,6 @@ class Runs:
             (fresh,) = own.channels({name: pattern}, whole_sphere)
             found.append(self._channels.kept((own, key, whole_sphere), lambda fresh=fresh: fresh))  # type: ignore[misc]
         return found
-
-
-def spread_indices(timeline: Timeline, most: int) -> Array:
-    """One sample from each of `most` equal stretches. Even steps could keep time with a scan or an orbit.
-
-    A long scenario is first cut down to a few days' worth of samples, evenly spread.
-    """
-    if (count := timeline.count) <= most:
-        return np.arange(count)
-    piece = max(int(count / timeline.days), -(-most // _MOST_DAYS))
-    pieces, piece = (_MOST_DAYS, piece) if count > _MOST_DAYS * piece else (1, count)
-    edges = np.arange(most + 1) * (pieces * piece) // most
-    which, inside = np.divmod(np.random.default_rng(0).integers(edges[:-1], edges[1:]), piece)
-    return which * (count // pieces) + inside
 
 
 def _pattern_key(study: Study, name: str) -> tuple[Any, float, dict[str, float]]:

@@ -58,7 +58,7 @@ class Scoring:
         return found
 
     def adaptation(self, values: Array) -> Array:
-        """What `model` gains on one draw by fitting its ionosphere and sea to it, and not to the centre."""
+        """What `model` gains on one draw by fitting its ionosphere to it, and not to the centre."""
         ta_k, true = self._split(values)
         own, central = (
             self._errors(block, ta_k, true, "model") for block in (self._fitted_to(ta_k), self._block)
