@@ -103,7 +103,7 @@ def test_a_study_as_people_save_it(tmp_path, content):
         (scenario(ionosphere={"model": "ionex", "files": ["gone.12i"]}), r"gone\.12i: no such file"),
         ({"faraday": "path"}, "needs the electron density"),
         ({"sampling": {"samples": 5, "days": 1}}, "not both"),
-        ({"sampling": {"step_s": 0.001, "days": 365}}, "the limit is 100,000,000"),
+        ({"sampling": {"step_s": 0.001, "days": 365}}, "the limit is 4,000,000,000"),
         ({"faraday": "shell", "instrument": {"shell_height_km": 700}}, "must be below the orbit"),
         ({"compare_with_paper": True}, "compare_with_paper needs inner, middle, outer"),
         ({"sweep": {"surface.sst": [1]}}, r"nearest is 'surface\.sst_c'"),
