@@ -12,7 +12,7 @@ def run(job: Job[StatisticsStage]) -> None:
     beyond_45, wrapped = (
         100 * float(statistics[name].max()) for name in ("beyond_45_share", "ambiguous_share")
     )
-    if beyond_45:
+    if beyond_45 > 0:
         warn(
             f"In scenario {job.settings.scenario} the rotation passes 45° in up to {beyond_45:.3g} % of a "
             "beam's samples, where the paper's arctangent is ambiguous and the sign of Q settles it. "
