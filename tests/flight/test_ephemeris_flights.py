@@ -1,6 +1,7 @@
 """Studies that fly an ephemeris, with its own times, attitude and scan."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -9,7 +10,7 @@ from farbeam.errors import FarbeamError, FarbeamWarning
 from farbeam.study.check import check_study
 from helpers.ephemerides import assert_alike, at, parsed, table
 from helpers.input_writers import element_set
-from helpers.workflow_runs import small_study
+from helpers.workflow_runs import run_in_process, small_study
 
 MINUTES = np.arange(0, 900, 60)
 UNEVEN = np.array([0, 3.5, 60, 61, 150, 200, 290, 300, 420.25, 500])
@@ -102,6 +103,15 @@ def test_a_cold_sky_manoeuvre_is_flagged_and_sees_the_sky(study):
     # With no sky in the normalisation there is nothing to give.
     with pytest.warns(FarbeamWarning, match="left empty too"):
         assert list(farbeam.antenna_temperatures(study(rows)).squeeze().ta_v.isnull()) == list(away)
+
+
+def test_a_manoeuvre_is_left_out_of_every_score(study, tmp_path):
+    keys = study(table(UNEVEN, pitch_deg=[0, 0, 0, 0, 180, 180, 0, 0, 0, 0]))
+    tables = run_in_process(tmp_path, keys, "tables/bias.csv") / "tables"
+    bias, scores = (pd.read_csv(tables / f"{name}.csv") for name in ("bias", "corrections"))
+    assert bias.i_mean_k.item() == pytest.approx(bias.i_boresight_k.item(), abs=0.5)
+    assert_allclose(scores.scored_share, 0.8)
+    assert (scores.i_rms_k < 0.5).all()
 
 
 def test_a_fixed_attitude_may_face_the_sky_too():

@@ -184,6 +184,16 @@ def test_faults_are_named(study, columns, cause):
         check_study(parsed(study(flown("scanner").assign(**columns))), "study")
 
 
+def test_a_rows_own_altitude_is_flown_and_must_be_above_the_shell(study):
+    rows = flown("scanner").assign(sc_alt_km=np.linspace(350, 900, 6))
+    own = parsed(study(rows))
+    assert_allclose(
+        own.flight().track(own.timeline("seen"), np.arange(6)).altitude_km, rows.sc_alt_km, atol=0.01
+    )
+    with pytest.raises(FarbeamError, match="least sc_alt_km, 350"):
+        check_study(parsed(study(rows, faraday="shell")), "study")
+
+
 def test_an_optional_column_with_no_values_is_left_out(study):
     table = {"variables": {"ta_4": "fourth", "sss_psu": "turn"}, "ignore": "sss_psu"}
     keys = study(flown("scanner").assign(fourth=-9999), table=table)

@@ -42,6 +42,8 @@ def read(tmp_path, content, *variables, **options):
         PLAIN.replace("x_km", "x_m").replace("-1234.5", '"−1,234,500.0"').replace("6000", "6 000 000"),
         PLAIN.replace("2022-04-17T14", "4/17/2022 2").replace("18.5,", "18.5 PM,").replace(":00,", " PM,"),
         PLAIN.replace("2022-04-17T", "17.04.2022 "),
+        PLAIN.replace("2022-04-17T", "4/17/22 "),
+        PLAIN.replace("2022-04-17T", "17-Apr-22 "),
         PLAIN.replace("04-17T", "107T"),
         PLAIN.replace("T14", "T16").replace("18.5,", "18.5+02:00,").replace(":00,6", ":00+0200,6"),
         PLAIN.replace("time", "time_gps").replace("18.5", "36.5").replace(":00,", ":18,"),

@@ -46,9 +46,9 @@ def modelled_excess(
     """
 
     def ionosphere(stokes_k: Array) -> Faraday:
-        _, q_k, t3_k, _ = stokes_k.mean(axis=1)
-        angle_deg = retrieved_angle_deg(q_k, t3_k) - ancillary.own_angle_deg
-        return prior.scaled_to(angle_deg, on_earth * (q_k * q_k + t3_k * t3_k))
+        _, q_k, t3_k, _ = np.where(on_earth, stokes_k.mean(axis=1), 0)
+        angle_deg = np.where(on_earth, retrieved_angle_deg(q_k, t3_k) - ancillary.own_angle_deg, 0)
+        return prior.scaled_to(angle_deg, q_k * q_k + t3_k * t3_k)
 
     first_psu = _typical_psu(ancillary.salinity_from_i(iquv_k[0])) - _SALINITY_STEP_PSU
     first_k = simulated_excess_k(ionosphere(iquv_k), first_psu)

@@ -30,7 +30,8 @@ _COLOURS = ListedColormap(colormaps["viridis"](np.linspace(0.15, 1, 256)))
 def draw_scene(results: Results, spec: FigureSpec) -> Figure:
     (scenario,), (beam,) = spec.scenarios, spec.beams
     study, data = truth(results.study), results.series(scenario).sel(beam=beam)
-    start, incidence_deg = data["time"].values[0], float(data["incidence"].mean())
+    # A beam that faces the sky throughout has no incidence of its own.
+    start, incidence_deg = data["time"].values[0], float(data["incidence"].mean().fillna(40))
     faraday = Faraday(study.instrument.frequency_ghz, UniformIonosphere(0.0))
     with warnings.catch_warnings():
         # The stage that flew over this scene has given them.

@@ -65,6 +65,13 @@ def check_listed_times(study: Study, name: str) -> None:
     )
     if along_path and not ionosphere.has_profile:
         raise FarbeamError(f"scenarios.{name}.faraday: {needs_profile(ionosphere.model)}")
+    altitude_km = timeline.observations and timeline.observations.read().columns.get("sc_alt_km")
+    uses_shell = study.rotation(name).method == "shell"
+    if uses_shell and altitude_km is not None and altitude_km.min() <= study.instrument.shell_height_km:
+        raise FarbeamError(
+            f"instrument.shell_height_km: the shell must be below scenario {name}'s least sc_alt_km, "
+            f"{altitude_km.min():g}"
+        )
     if study.chunk_samples and timeline.count > MAX_CHUNKS * study.chunk_samples:
         raise FarbeamError(f"chunk_samples: scenario '{name}' would need more than {MAX_CHUNKS:,} chunks")
 

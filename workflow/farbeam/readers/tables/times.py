@@ -124,14 +124,14 @@ def _clock_s(match: re.Match[str]) -> float | None:
 
 
 def _dates(texts: list[str]) -> dict[str, datetime.date]:
-    """Where the day may come first or second, every date of the column has to settle the order."""
+    """Where the day may come first, second or last, every date of the column has to settle the order."""
     readings = [_readings(text) for text in texts]
     for index, pair in enumerate(readings):
         if not any(pair):
             raise CellError(index, "")
     orders = [order for order in zip(*readings, strict=True) if all(order)]
-    if texts and (not orders or orders[0] != orders[-1]):
-        index = next(at for at, (one, other) in enumerate(readings) if one != other)
+    if texts and len(set(orders)) != 1:
+        index = next(at for at, each in enumerate(readings) if len(set(each)) > 1)
         raise CellError(
             index, f"has '{texts[index]}', whose day and month cannot be told apart; write it as YYYY-MM-DD"
         )
@@ -149,9 +149,11 @@ def _readings(text: str) -> tuple[datetime.date | None, ...]:
 
     if re.fullmatch(r"\d{4}-\d{3}", text):
         day = first("%Y-%j")
-        return (day, day) if day and day.year == int(text[:4]) else (None, None)
+        return (day if day and day.year == int(text[:4]) else None,) * 3
     day = first("%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d-%b-%Y", "%d %B %Y", "%b %d, %Y")
-    return day or first("%d/%m/%Y", "%d-%m-%Y"), day or first("%m/%d/%Y", "%m-%d-%Y")
+    day = day or first("%d.%m.%y", "%d-%b-%y")
+    orders = (("%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y"), ("%m/%d/%Y", "%m-%d-%Y", "%m/%d/%y"), ("%y/%m/%d",))
+    return tuple(day or first(*layouts) for layouts in orders)
 
 
 def _plausible(time: Array) -> Array:
