@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from farbeam import FarbeamError
 from farbeam.stages.corrections import Beliefs
 from farbeam.storage import netcdf
 from farbeam.storage.apc import dataset_apc
@@ -129,3 +130,33 @@ def test_model_runs_by_default_up_to_100_000_footprints(tmp_path):
     assert "model" in options.methods_for(100_000, day, day)
     assert "model" not in options.methods_for(100_001, day, day)
     assert options.model_copy(update={"methods": ["model"]}).methods_for(10**7, day, day) == ["model"]
+
+
+def test_a_boresight_off_the_earth_is_neither_corrected_nor_scored(tmp_path):
+    """The nose is so high that the scan leaves the Earth when it looks ahead."""
+    instrument = {"spin_rpm": 15, "attitude": {"pitch_deg": 45}, "beams": {"main": {"azimuth_deg": 0}}}
+    study = small_study(instrument=instrument, sampling={"step_s": 2, "samples": 4}, normalise="sphere")
+    root = run_in_process(tmp_path, study)
+    angle_deg = xr.load_dataset(root / "corrected/flat.nc").faraday_angle.squeeze()
+    assert (angle_deg.notnull() == [False, True, False, True]).all()
+    assert (scores_of(root).scored_share == 0.5).all() and scores_of(root).angle_rms_deg.notna().all()
+    assert np.isfinite(read_table(root / "tables/bias.csv").mean_bias_deg).all()
+
+
+def test_a_map_of_brightness_is_scored_for_all_but_salinity(tmp_path):
+    axes = {"lat": np.arange(-85.0, 90, 10), "lon": np.arange(-175.0, 180, 10)}
+    maps = {
+        name: (("lat", "lon"), np.full((18, 36), each), {"units": "K"})
+        for name, each in (("tb_v", 115.0), ("tb_h", 75.0))
+    }
+    xr.Dataset(maps, axes).to_netcdf(tmp_path / "tb.nc")
+    study = small_study(surface={"brightness": {"path": "tb.nc"}}, sampling={"step_s": 6, "samples": 5})
+    none = scores_of(run_in_process(tmp_path, study)).loc["none"]
+    # Any antenna sees the I of a uniform scene as it is.
+    assert none.scored_share == 1 and none.i_rms_k < 0.002 and np.isnan(none.salinity_rms_psu)
+
+
+def test_a_prior_that_does_not_cover_the_dates_is_refused_before_the_run(tmp_path):
+    early = {"early": {"start": "1940-06-01", "ionosphere": {"model": "none"}}}
+    with pytest.raises(FarbeamError, match=r"corrections\.ionosphere, the processor's prior"):
+        run_in_process(tmp_path, small_study(scenarios=early, corrections={"methods": ["tec_map"]}))

@@ -1,6 +1,10 @@
 """Correct one scenario as a processor would, and then score each method against the truth."""
 
+from collections.abc import Iterator
 from functools import partial
+
+import numpy as np
+import xarray as xr
 
 from farbeam.analysis.assessment import Assessment, Belief
 from farbeam.analysis.score_gaps import explain_gaps
@@ -17,14 +21,24 @@ def run(job: Job[CorrectionsStage]) -> None:
     beliefs = dict.fromkeys(settings.methods, _belief(job, settings.beliefs, "apc"))
     if settings.nominal:
         beliefs["apc_nominal"] = _belief(job, settings.nominal, "apc_nominal")
-    read_blocks = partial(netcdf.read_blocks, job.path("temperatures"))
     count = settings.timeline.count
-    assessment = Assessment(settings.scenario, read_blocks, count, beliefs, settings.corrections)
+    assessment = Assessment(settings.scenario, partial(_truth, job), count, beliefs, settings.corrections)
     attributes = partial(job.attributes, "Corrected values")
     write_blocks(assessment.corrected_blocks(), job.output("corrected"), count, attributes)
     scores = assessment.scores(settings.flattered)
-    explain_gaps(scores, settings.scenario, settings.beliefs.processor.scene.normalise == "sphere")
+    has_spillover = settings.beliefs.processor.scene.normalise == "sphere"
+    explain_gaps(scores, settings.scenario, has_spillover, settings.has_salinity)
     job.write(scores, "Errors that each correction leaves", may_have_gaps=True)
+
+
+def _truth(job: Job[CorrectionsStage], multiple_of: int) -> Iterator[xr.Dataset]:
+    """Under a user's map of brightness the sea has no salinity, but all else is scored."""
+    for block in netcdf.read_blocks(job.path("temperatures"), multiple_of):
+        yield (
+            block
+            if job.settings.has_salinity
+            else block.assign(sea_data=block["on_earth"], sss=block["sss"] * np.nan)
+        )
 
 
 def _belief(job: Job[CorrectionsStage], beliefs: Beliefs, matrix: str) -> Belief:

@@ -6,7 +6,7 @@ from farbeam.correction.retrieval import SALINITY_RANGE_PSU
 from farbeam.errors import warn
 
 
-def explain_gaps(scores: xr.Dataset, scenario: str, has_spillover: bool) -> None:
+def explain_gaps(scores: xr.Dataset, scenario: str, has_spillover: bool, has_salinity: bool) -> None:
     low_psu, high_psu = SALINITY_RANGE_PSU
     # Uncorrected salinity often rests on a bound once spillover is in, which is no news.
     corrected = ~scores["correction"].isin(["none", "reference_site"]) | (not has_spillover)
@@ -15,7 +15,9 @@ def explain_gaps(scores: xr.Dataset, scenario: str, has_spillover: bool) -> None
         (scores["vtec_masked_share"] == 1, "VTEC is masked in every sample, so its scores are empty"),
         (
             scores["salinity_rms_psu"].isnull() & (scores["scored_share"] > 0),
-            f"the true salinity is never between {low_psu:g} and {high_psu:g} psu, so its scores are empty",
+            f"the true salinity is never between {low_psu:g} and {high_psu:g} psu, so its scores are empty"
+            if has_salinity
+            else "a map of brightness holds no salinity, so its scores are empty",
         ),
         (
             (scores["vtec_noise_tecu"].isnull() & scores["vtec_rms_tecu"].notnull())

@@ -38,6 +38,7 @@ _WEIGHTS_PER_CASE = 1e6
 _PER_BEAM_SAMPLE = {"orbit": 70, "faraday": 35, "footprints": 90}
 _PER_CASE_SAMPLE = 60
 _PER_NODE_SAMPLE = 4
+_PER_CORRECTED = 21
 
 
 def samples(job: PlannedJob) -> int:
@@ -51,6 +52,12 @@ def expected_s(plan: Plan, job: PlannedJob) -> float:
     seconds = _START_S + _FIXED_S.get(job.stage, 0.0)
     study, scenario = plan.study_at(job.wildcards["root"]), job.wildcards.get("scenario", "")
     beams = len(study.instrument.beams)
+    if job.stage == "corrections" and "model" in job.settings["methods"]:
+        # That method simulates the scenario twice more.
+        chunks = [
+            each for each in plan.jobs(job.inputs["temperatures"].values()) if each.stage == "footprints"
+        ]
+        seconds += 2 * sum(expected_s(plan, each) - _START_S for each in chunks)
     if job.stage in _READING_S:
         return (
             seconds
@@ -81,6 +88,11 @@ def disk_bytes(plan: Plan, job: PlannedJob) -> float:
     beams, cases = len(study.instrument.beams), len(study.pattern_cases)
     if job.stage == "figures":
         return _FIGURE_FILE * len(job.outputs)
+    if job.stage == "corrections":
+        values = (
+            study.timeline(job.wildcards["scenario"]).count * beams * cases * len(job.settings["methods"])
+        )
+        return 4 * _FILE + values * _PER_CORRECTED
     if job.stage == "weights":
         return _WEIGHTS_PER_CASE * cases
     if job.stage not in _PER_BEAM_SAMPLE:

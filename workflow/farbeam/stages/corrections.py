@@ -38,6 +38,7 @@ class CorrectionsStage(Stage):
     corrections: Corrections
     methods: list[str]
     flattered: list[str]
+    has_salinity: bool
     beliefs: Beliefs
     nominal: Beliefs | None
 
@@ -55,6 +56,7 @@ class CorrectionsStage(Stage):
             corrections=study.corrections,
             methods=methods,
             flattered=[each for each in methods if prior_is_flown(study, as_built(study), scenario, each)],
+            has_salinity=as_built(study).surface_of(scenario).brightness is None,
             beliefs=Beliefs.of(study, scenario),
             nominal=nominal and Beliefs.of(nominal, scenario),
         )

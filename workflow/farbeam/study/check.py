@@ -69,6 +69,8 @@ def _check(study: Study, done: set[str], patterns: bool = True) -> None:
         with _blaming(f"scenarios.{name}.ionosphere"):
             if first_time(scenario.ionosphere, timeline):
                 study.ionosphere_of(name).check(*timeline.span)
+        if first_time(study.corrections.ionosphere, study.corrections.methods, timeline):
+            study.corrections.check(*timeline.span)
         try:
             if first_time(scene, instrument.frequency_ghz, timeline.span):
                 scene.check(instrument.frequency_ghz, *timeline.span)

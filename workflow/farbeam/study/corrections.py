@@ -61,7 +61,7 @@ class Corrections(Settings):
     min_field_cosine: float = Field(0.2, gt=0, lt=1)
     """VTEC is not retrieved where the cosine of the angle between ray and field is smaller than this."""
     max_land_share: float = Field(0.001, ge=0, le=1)
-    """Samples whose antenna sees more land than this are not scored as open sea."""
+    """Samples whose antenna sees more land and ice than this are not scored as open sea."""
     min_q_k: float = Field(5.0, ge=0, le=100)
     """A sample is flagged where the polarised brightness is under this. Over land and ice its angle is then
     not scored."""

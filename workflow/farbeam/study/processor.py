@@ -85,7 +85,7 @@ def prior_is_flown(belief: "Study", truth: "Study", scenario: str, method: str) 
     """Whether a method is handed the very ionosphere that is flown, which flatters its score."""
     if method not in ("model", "tec_map"):
         return False
-    prior, flown = belief.corrections.prior(method), truth.scenarios[scenario].ionosphere
+    prior, flown = belief.corrections.prior(method), truth.rotation(scenario).ionosphere
     if method == "tec_map":
         return prior == flown
     # A factor is no difference, since `model` fits one.
