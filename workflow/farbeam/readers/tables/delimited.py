@@ -101,7 +101,8 @@ class DelimitedTable:
     def texts(self) -> list[list[str]]:
         """Every row's cells as they are written, one under each of `names`."""
         width = len(self.names)
-        return [row[:width] + [""] * (width - len(row)) for _, row in self._rows()]
+        rows = self._rows(islice(self._lines(), self._first_line, None), self._first_line)
+        return [row[:width] + [""] * (width - len(row)) for _, row in rows]
 
     def _is_units_row(self, row: list[str]) -> bool:
         """Whether the row has words, and no number but the unit 1, where numbers and times belong."""
