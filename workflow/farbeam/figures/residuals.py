@@ -75,7 +75,7 @@ def _draw_panel(
     chosen = sea | ~sea.any()
     low, high = _limits(y[chosen | (y.size <= _FEW)])
     inside, crowded = (y >= low) & (y <= high), y.size > 500
-    dots = {"markersize": 1.6 if crowded else 4, "rasterized": crowded}
+    dots: dict[str, Any] = {"markersize": 1.6 if crowded else 4, "rasterized": crowded}
     keys = {}
 
     def draw(label: str, where: Array, style: dict[str, Any], height: Array = y) -> None:

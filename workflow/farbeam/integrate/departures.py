@@ -99,9 +99,8 @@ def _changes(
     changes: dict[str, Array] = defaultdict(lambda: np.zeros((4, len(antenna.cases), len(track))))
     for zone, rays in zip(zones, zones_rays, strict=True):
         layer = scene.faraday.thin_layer(rays)
-        usual_tecu = (
-            layer.vtec_tecu if typical.faraday is scene.faraday else typical.faraday.ionosphere.content_tecu
-        )  # type: ignore[attr-defined]
+        own = scene.faraday.ionosphere
+        usual_tecu = own.typical if isinstance(own, PerSample) else layer.vtec_tecu
         weights = zone.weights_sr.transpose(2, 3, 1, 0)
         for sign, each, vtec_tecu in ((1, scene, layer.vtec_tecu), (-1, typical, usual_tecu)):
             if sign == 1 or not same_ground:

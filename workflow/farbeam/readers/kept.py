@@ -32,4 +32,4 @@ def kept(path: Path, options: str, read: Callable[[], Value], warns: bool = Fals
         value, messages = _kept[key]
     for message in messages if warns else ():
         warnings.warn(message, stacklevel=2)
-    return value  # type: ignore[no-any-return]
+    return value

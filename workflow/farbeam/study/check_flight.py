@@ -65,7 +65,7 @@ def check_listed_times(study: Study, name: str) -> None:
     )
     if along_path and not ionosphere.has_profile:
         raise FarbeamError(f"scenarios.{name}.faraday: {needs_profile(ionosphere.model)}")
-    altitude_km = timeline.observations and timeline.observations.read().columns.get("sc_alt_km")
+    altitude_km = timeline.observations.read().columns.get("sc_alt_km") if timeline.observations else None
     uses_shell = study.rotation(name).method == "shell"
     if uses_shell and altitude_km is not None and altitude_km.min() <= study.instrument.shell_height_km:
         raise FarbeamError(
@@ -123,12 +123,7 @@ def _check_observed_scene(study: Study, name: str) -> None:
             "so its residuals will be several kelvin off. Use `scene: real`."
         )
     if scene.observed:
-        # As if each column's key had a value, which switches on what depends on it.
-        given = {key: 1.0 for key in scene.observed.names if key in type(scene.surface).model_fields}
-        unused = (
-            scene.surface.overridden(scene.surface.model_construct(**given)).unused()
-            | scene.atmosphere.unused()
-        )
+        unused = scene.unused()["surface"] | scene.unused()["atmosphere"]
         for column in scene.observed.names:
             if column in unused:
                 warn(f"{path}: its {column} is not used, because of the scenario's `{unused[column]}`.")

@@ -82,7 +82,10 @@ class SceneSettings(Settings):
     def unused(self) -> dict[str, dict[str, str]]:
         """By block, the keys that have no effect, each with the key that leaves it so."""
         sky = {} if self.sky.sun else dict.fromkeys(_FLUX_KEYS, "sun")
-        return {"surface": self.surface.unused(), "atmosphere": self.atmosphere.unused(), "sky": sky}
+        # A column of observations switches on what depends on its key, as any value but 0 would.
+        given = {key for key in self.observed.names if hasattr(self.surface, key)} if self.observed else set()
+        surface = self.surface.overridden(SurfaceSettings().model_copy(update=dict.fromkeys(given, 1.0)))
+        return {"surface": surface.unused(), "atmosphere": self.atmosphere.unused(), "sky": sky}
 
     def check(self, frequency_ghz: float, start: np.datetime64, end: np.datetime64) -> None:
         """Raise or warn as `build` would."""

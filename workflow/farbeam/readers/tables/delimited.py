@@ -16,14 +16,13 @@ import numpy as np
 from farbeam.numerics.arrays import Array
 from farbeam.readers.tables.cells import decimal_mark, is_missing
 from farbeam.readers.tables.columns import TEXT, TIME, Column, match_columns, missing_columns
+from farbeam.readers.tables.header import MAX_HEADER_LINES, find_header, split_lines
 from farbeam.readers.tables.units import plain
 from farbeam.readers.text import file_error, is_compressed, read_bytes, read_start, require_file
 
 MAX_BYTES = 2**32
 MAX_LINE_CHARACTERS = 100_000
-MAX_HEADER_LINES = 500
 
-_SEPARATORS = ",;\t| "
 _SAMPLE_ROWS = 200
 _BLOCK_CELLS = 400_000
 _NOTE = re.compile(r"[#% ]*(\w+(?: \w+)?) *[:=] *([\w-]+)[,;\s]*")
@@ -37,7 +36,7 @@ class DelimitedTable:
         require_file(path, MAX_BYTES)
         self.path = path
         top = list(islice(self._lines(), MAX_HEADER_LINES + _SAMPLE_ROWS))
-        self._first_line, self._separator, self.names = _header(path, top, columns, variables)
+        self._first_line, self._separator, self.names = find_header(path, top, columns, variables)
         try:
             self.matches = match_columns(columns, self.names, variables)
         except ValueError as error:
@@ -49,9 +48,7 @@ class DelimitedTable:
         above = (_NOTE.fullmatch(line[:200].strip()) for line in top[: self._first_line - 1])
         self.notes = {plain(note[1]): note[2] for note in above if note}
         self.units: dict[str, str] = {}
-        sample = list(
-            islice(self._rows(islice(self._lines(), self._first_line, None), self._first_line), _SAMPLE_ROWS)
-        )
+        sample = list(islice(self._all_rows(), _SAMPLE_ROWS))
         if sample and self._is_units_row(sample[0][1]):
             self._first_line, row = sample.pop(0)
             self.units = {name: row[place].strip(" ()[]-") for name, place in self._places.items()}
@@ -101,8 +98,7 @@ class DelimitedTable:
     def texts(self) -> list[list[str]]:
         """Every row's cells as they are written, one under each of `names`."""
         width = len(self.names)
-        rows = self._rows(islice(self._lines(), self._first_line, None), self._first_line)
-        return [row[:width] + [""] * (width - len(row)) for _, row in rows]
+        return [row[:width] + [""] * (width - len(row)) for _, row in self._all_rows()]
 
     def _is_units_row(self, row: list[str]) -> bool:
         """Whether the row has words, and no number but the unit 1, where numbers and times belong."""
@@ -114,9 +110,12 @@ class DelimitedTable:
         words = [cell for cell in cells if not is_missing(cell) and cell != "1"]
         return bool(words) and not any(word.lstrip("+-.")[:1].isdigit() for word in words)
 
+    def _all_rows(self) -> Iterator[tuple[int, list[str]]]:
+        return self._rows(islice(self._lines(), self._first_line, None), self._first_line)
+
     def _rows(self, lines: Iterator[str], before: int) -> Iterator[tuple[int, list[str]]]:
         """`before` counts the file's lines above these."""
-        reader = _reader(lines, self._separator)
+        reader = split_lines(lines, self._separator)
         try:
             for row in reader:
                 number = before + reader.line_num
@@ -170,48 +169,6 @@ def _encoding(start: bytes) -> str:
     except UnicodeDecodeError:
         return "cp1252"
     return "utf-8-sig"
-
-
-def _reader(lines: Iterator[str], separator: str) -> "csv._reader":
-    if separator == " ":
-        lines = (" ".join(line.split()) for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
-
-
-def _header(
-    path: Path, lines: list[str], columns: Sequence[Column], variables: Mapping[str, str]
-) -> tuple[int, str, list[str]]:
-    """The line that names the most columns, counted from 1, with its separator and names."""
-    best: tuple[tuple[int, bool, int], tuple[int, str, list[str]]] | None = None
-    sources = {source.strip().lower() for source in variables.values()}
-    for number, line in enumerate(lines[:MAX_HEADER_LINES], 1):
-        comment = line.lstrip().startswith(("#", "%"))
-        for separator in _SEPARATORS:
-            try:
-                names = [name.strip() for name in next(_reader(iter([line.lstrip("#% ")]), separator), [])]
-            except csv.Error:
-                continue
-            words = [name for name in names[:500] if name[:1].isalpha() or name[:1] in ("_", "/")]
-            known = sum(
-                name.lower() in sources or any(column.unit_in(name) is not None for column in columns)
-                for name in words
-            )
-            # Prose in a comment may name columns too, but it has not as many fields as the row below it.
-            if (comment or separator == " ") and not _fits_next_row(lines[number:], separator, len(names)):
-                known = 0
-            score = (known, not comment, len(words) if separator != " " else 1)
-            if words and (best is None or score > best[0]):
-                best = score, (number, separator, names)
-        if best and best[0][0] >= sum(column.required for column in columns) and best[0][1] and best[0][0]:
-            break
-    if best is None or "\0" in lines[0]:
-        raise file_error(path, "is not a table: it has no line of column names")
-    return best[1]
-
-
-def _fits_next_row(lines: list[str], separator: str, width: int) -> bool:
-    below = next((line for line in lines if line.strip() and not line.lstrip().startswith(("#", "%"))), "")
-    return len(below.split(None if separator == " " else separator)) == width
 
 
 def _is_no_data(first: str, row: list[str], names: list[str]) -> bool:

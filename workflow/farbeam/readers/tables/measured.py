@@ -61,7 +61,7 @@ def read_measured(path: Path, columns: Sequence[Column], **options: Any) -> Meas
     found = table.read()
     lines = found.pop("row")
     for name in _FILLS_K.keys() & found.keys():
-        found[name][np.isin(found[name].astype(np.float32), np.float32(_FILLS_K[name]))] = np.nan
+        found[name][np.isin(found[name].astype(np.float32), np.array(_FILLS_K[name], np.float32))] = np.nan
     if (sizes := table.layout) is None:
         places = {
             name: ("row", found[name]) for name in ("time", "lat_deg", "lon_deg", "beam") if name in found

@@ -50,10 +50,10 @@ class VariableTable:
             self.units, self._keys, self._axes = {}, {}, {}
             for name, match in self.matches.items():
                 variable = held[match.source]
-                pick = next(
+                index = next(
                     (p[2] for key, p in picks.items() if p and match.column.unit_in(key) is not None), ""
                 )
-                self._keys[name], self._axes[name] = self._layout(variable, pick)
+                self._keys[name], self._axes[name] = self._layout(variable, index)
                 self.units[name] = text_attribute(variable, "units")
                 self.notes |= {key: text for key in _NOTES if (text := text_attribute(variable, key))}
                 if (
