@@ -8,7 +8,7 @@ import pytest
 from farbeam.cli.graph import rule_graph
 from farbeam.pipeline.code_digest import data_files, script_sources
 from farbeam.study.reference import key_descriptions, study_parts, study_reference
-from helpers.input_writers import element_set
+from helpers.input_writers import element_set, write_ionex
 from helpers.workflow_runs import CHECKOUT, plan_of, small_study
 
 PACKAGE = CHECKOUT / "workflow" / "farbeam"
@@ -67,6 +67,17 @@ def test_a_longer_run_or_a_new_scenario_keeps_every_finished_chunk(tmp_path, sce
     for after, added in ((jobs(8, "18"), 6), (jobs(2, "18", "28"), 2)):
         assert redone(before, after) == []
         assert len(after.keys() - before.keys()) == added * len(CHUNK_STAGES)
+
+
+def test_a_further_days_ionex_file_redoes_only_the_chunks_next_to_it(tmp_path):
+    def jobs(days):
+        for day in range(11, 11 + days):
+            write_ionex(tmp_path / f"{day}.12i", f"2012-11-{day}", lambda time, lat, lon: 20 + 0 * lat)
+        scenario = {"start": "2012-11-11", "ionosphere": {"model": "ionex", "files": "*.12i"}}
+        return jobs_of(tmp_path, sampling={"step_s": 6, "days": days}, scenarios={"gnss": scenario})
+
+    changed = [job for job in redone(jobs(3), jobs(4)) if job.stage in CHUNK_STAGES]
+    assert {job.wildcards["chunk"] for job in changed} == {"00002"}
 
 
 def test_a_sweep_reuses_the_stages_that_it_does_not_change(tmp_path):

@@ -4,6 +4,7 @@ import runpy
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -45,7 +46,8 @@ def execute(planned: PlannedJob, run: Callable[[Job[Any]], None], threads: int =
 
 def _checked_sources(planned: PlannedJob) -> dict[str, Record]:
     read = {path for paths in planned.inputs.values() for path in paths.values()}
-    sources = {}
+    sources: dict[str, Record] = {}
+    checksums: dict[str, str] = {}
     for target, work in planned.sources.items():
         record = Record.read(record_path(planned.folder, target))
         if record is None or record.work != work:
@@ -55,6 +57,11 @@ def _checked_sources(planned: PlannedJob) -> dict[str, Record]:
         for path in read.intersection(record.outputs):
             if not record.holds(path):
                 raise FarbeamError(f"{path}: has changed since it was written; {_AGAIN}")
+        if sources and "chunk" in record.settings and "chunk" not in planned.settings:
+            # Of thousands of chunks, each later one is kept only for what it adds.
+            added = {path: text for path, text in record.checksums.items() if path not in checksums}
+            record = replace(record, settings={"chunk": None}, stages={}, checksums=added)
+        checksums |= record.checksums
         sources[target] = record
     return sources
 

@@ -38,7 +38,7 @@ class Stage(Settings):
 
     def files(self) -> list[Path]:
         """The users' files that the job reads."""
-        return list(dict.fromkeys(input_files(self)))
+        return list(dict.fromkeys(file for _, part in self for file in _files_in(part)))
 
 
 def per_study(function: Function) -> Function:
@@ -55,6 +55,12 @@ def per_study(function: Function) -> Function:
         return kept[key][1]
 
     return cast(Function, remembering)
+
+
+@per_study
+def _files_in(part: Any) -> list[Path]:
+    """A scenario's chunks share their scene, which may name a year of files."""
+    return list(input_files(part))
 
 
 @per_study

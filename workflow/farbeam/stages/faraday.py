@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Self
 
-from farbeam.stages.base import Stage, as_built
+from farbeam.stages.base import Stage
 from farbeam.stages.chunks import Chunk
 from farbeam.study.faraday import FaradaySettings
 from farbeam.study.platform import Pointing
@@ -24,14 +24,16 @@ class FaradayStage(Stage):
     @classmethod
     def of(cls, study: "Study", scenario: str, chunk: str) -> Self:
         from farbeam.stages.orbit import pointings
+        from farbeam.stages.rotations import rotation_for
         from farbeam.stages.wildcards import integration
 
-        rotation = as_built(study).rotation(scenario)
+        part = Chunk.of(study, scenario, chunk)
+        rotation = rotation_for(study, scenario, part)
         return cls(
             rotation=rotation,
             beams=pointings(study),
             nodes=integration(study, scenario) == "shared_nodes" and rotation.ionosphere.model != "none",
-            chunk=Chunk.of(study, scenario, chunk),
+            chunk=part,
         )
 
     def pieces(self) -> list[slice]:

@@ -30,6 +30,7 @@ class FootprintsStage(Stage):
 
     @classmethod
     def of(cls, study: "Study", scenario: str, chunk: str) -> Self:
+        from farbeam.stages.rotations import rotation_for
         from farbeam.stages.wildcards import integration, radiometer_of
 
         part, on_cells = Chunk.of(study, scenario, chunk), integration(study, scenario) == "ground_cells"
@@ -38,7 +39,7 @@ class FootprintsStage(Stage):
             # The cells need no altitudes, which a longer run or a new scenario may widen.
             radiometer=radiometer.model_copy(update={"flight": None}) if on_cells else radiometer,
             scene=_scene(study, scenario),
-            rotation=as_built(study).rotation(scenario),
+            rotation=rotation_for(study, scenario, part),
             integrator=study.integrator,
             chunk=part,
             single_precision=on_cells and part.timeline.step_s < _DENSE_STEP_S,
