@@ -24,11 +24,15 @@ def check_sources(study: Study) -> None:
         return in_force(changed(base, kept, "as_built, in a draw", ["as_built"]))
 
     whole = outcome(built)
+    drawn_keys = {each.key for own in drawn.values() for each in own}
     for source in fixed:
-        others = with_fixed(study, [each for each in fixed if each is not source])
-        same_value = all(value_at(built, keys) == value_at(study, keys) for keys in source.keys)
+        # A line may repeat the study's value on purpose, or give the value that a draw is added to.
+        meant = all(
+            value_at(built, keys) == value_at(study, keys) or keys[-1] in drawn_keys for keys in source.keys
+        )
+        others = [each for each in fixed if each is not source]
         try:
-            idle[source.path] = not same_value and outcome(others) == whole
+            idle[source.path] = not meant and outcome(with_fixed(study, others)) == whole
         except FarbeamError:
             idle[source.path] = False
     for name, own in drawn.items():
