@@ -34,7 +34,7 @@ def flat_sea(folder: Path, release: Path) -> Iterator[Row]:
 
 
 def real_scene(folder: Path, release: Path) -> Iterator[Row]:
-    """With an attitude that changes from sample to sample. Each Aquarius beam takes a third of the samples."""
+    """With an attitude that changes from sample to sample. The beams share the samples."""
     for title, study in (("SMAP", studies.smap(folder, 1)), ("Aquarius", studies.aquarius(scene="real"))):
         track, channels, scene = flown(study | {"sampling": _SAMPLING})
         track, sea_k, coast_k, change_k = wobbling(track), [], [], []

@@ -24,7 +24,7 @@ _FINISHED = re.compile(r"finished: ([\d.]+) s of processor time, (\d+) MB")
 
 @dataclass(frozen=True)
 class Run:
-    """`processor_s` counts Snakemake and every job. The dictionaries are by stage, or by folder of results."""
+    """`processor_s` counts Snakemake and every job. The rest is by stage, or by folder of results."""
 
     wall_s: float
     processor_s: float

@@ -22,7 +22,7 @@ def flown(keys):
         timeline, settings = study.timeline(name), study.scene_of(name)
         track = study.flight().track(timeline, np.arange(timeline.count))
         scene = settings.build(study.rotation(name).build(track.time), track.time[0], track.time[-1])
-        return track, kept_channels(study, settings.normalise == "sphere"), scene
+        return track, kept_channels(study, study.radiometer(), settings.normalise == "sphere"), scene
 
 
 def wobbling(track, sigma_deg=0.5):

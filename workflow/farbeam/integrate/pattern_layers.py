@@ -19,7 +19,7 @@ Band = Literal["whole", "steep", "grazing"]
 
 # In half-power widths: the edge and the cells of the main layer, and of the ripple that a near limb sees.
 _MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.37, 9.5, 0.5
-_WIDEST_MAIN_SPACING_DEG, _FLAT_MAIN_SHARE = 2.0, 0.8
+_WIDEST_MAIN_SPACING_DEG, _FLAT_MAIN_SHARE = 1.8, 0.8
 # The main layer grows until the ring round it holds less than this share of the power.
 _RING_SHARE = 0.025
 # Each ring ends this many times farther out than it starts, and is blurred by this share of its start.
@@ -127,7 +127,7 @@ class LayerMaker:
         """The limb is a sharp edge, so from near by it sees the ripple that smoothing takes out."""
         width_deg = self._width_deg
         rippled = _Edge(max(_RIPPLE_EDGE * width_deg, 1.5 * self._edge.radius_deg), 0.5 * width_deg)
-        spacing_deg = min(_RIPPLE_SPACING * width_deg, 2 * _WIDEST_MAIN_SPACING_DEG)
+        spacing_deg = min(_RIPPLE_SPACING * width_deg, 4.0)
         step_deg = min(width_deg / 5, 2.0)
         ripple = _sharp(self.antenna, self._edge, rippled, step_deg, spacing_deg, "grazing", merged=2)
         return [ripple, *map(_grazing, self._rings(rippled))]

@@ -24,7 +24,7 @@ _FINE_EDGES_DEG = (0, 17, 29.36, 38.44, 46.29, 53, 59, 65, 70, 74.5, 78, 81, 84,
 _WIDE_BEAM_DEG, _WIDE_BEAM_EDGES_DEG = 5.0, (0, 29.36, 38.44, 46.29, 55, 65, 76, 85, 90)
 _COARSE_EDGES_DEG = (0, 46.29, 66, 78, 85, 90)
 # A cell stands for the maps blurred by this share of the spacing.
-_BLUR = 1.04
+_BLUR = 1.02
 _VALUES_PER_BLOCK = 30_000
 
 

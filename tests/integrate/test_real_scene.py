@@ -1,0 +1,119 @@
+"""The fast integrator against the direct one over the real Earth, at the accuracy that the manual gives."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+import xarray as xr
+
+from farbeam.geometry.track import Track
+from farbeam.integrate.observe import observe
+from helpers.input_writers import write_ionex
+from helpers.integrators import both, direct_change_k, errors_k, flown, picked, wobbling, worst_k
+from helpers.scenes import hovering
+from helpers.workflow_runs import small_study
+
+FLAT_SEA_K, OPEN_SEA_K, COAST_K = 0.002, 0.01, 0.1
+DAY = "2012-11-18"
+SCENARIO = {"start": f"{DAY}T00:00:00Z", "ionosphere": {"model": "iri"}}
+LAT, LON = np.arange(-30, 30, 0.25), np.arange(-180, 180, 0.25)
+
+
+@cache
+def mission(preset):
+    """One orbit, with an attitude that changes from sample to sample, and the beam nearest the limb."""
+    keys = {"name": "real", "instrument": {"preset": preset}, "scene": "real", "scenarios": {"a": SCENARIO}}
+    track, channels, scene = flown(keys | {"sampling": {"step_s": 3.1, "samples": 1900}})
+    return wobbling(track), channels[-1], scene
+
+
+def gridded(values, units):
+    coords = {"lat": ("lat", LAT, {"units": "degrees_north"}), "lon": ("lon", LON, {"units": "degrees_east"})}
+    return xr.DataArray(
+        values + np.zeros((LAT.size, LON.size)), coords, ("lat", "lon"), attrs={"units": units}
+    )
+
+
+def across_the_date_line(**keys):
+    """A 6° beam whose footprints step over 180° on the equator."""
+    _, (channel,), scene = flown(small_study(**keys))
+    track = Track.joined([hovering(0.3 * step, 175.1 + 0.25 * step, 657, DAY) for step in range(5)])
+    return track, replace(channel, flight=None), scene
+
+
+@pytest.mark.parametrize("preset", ["smap", "aquarius"])
+def test_wobbling_over_the_open_sea_and_over_coasts(preset):
+    track, channel, scene = mission(preset)
+    seas, coasts = picked(track, channel, scene, 2, 4)
+    assert worst_k(seas, channel, scene) < OPEN_SEA_K
+    fast, direct = both(coasts, channel, scene, terms=True)
+    assert np.all((direct.land_share > 0.02) & (direct.land_share < 0.98))
+    np.testing.assert_allclose(fast.stokes_k, direct.stokes_k, rtol=0, atol=COAST_K)
+    np.testing.assert_allclose(fast.land_share, direct.land_share, rtol=0, atol=1e-3)
+    for name, values_k in direct.terms_k.items():
+        np.testing.assert_allclose(fast.terms_k[name], values_k, rtol=0, atol=3 * COAST_K, err_msg=name)
+
+
+def test_direct_has_converged_at_a_coast():
+    track, channel, scene = mission("smap")
+    assert direct_change_k(picked(track, channel, scene, 1, 1)[1], channel, scene) < 0.1 * COAST_K
+
+
+def test_the_poles_and_an_island_on_the_date_line():
+    _, channel, scene = mission("smap")
+    # The beam looks 4.5° north, at each pole and at Taveuni.
+    places = [(85.5, 30), (-90, 0), (-21.3, 180)]
+    track = Track.joined([hovering(lat, lon, 685, DAY) for lat, lon in places])
+    assert worst_k(track, channel, scene) < COAST_K
+
+
+@pytest.mark.parametrize(
+    ("key", "units", "west", "east"),
+    [("sss_psu", "psu", 36, 25), ("sst_c", "degree_Celsius", 5, 25), ("wind_m_s", "m/s", 3, 13)],
+)
+def test_a_sharp_front_in_a_users_grid(key, units, west, east):
+    front = gridded(np.where(LON > 0, west, east), units)
+    assert worst_k(*across_the_date_line(surface={key: front})) < OPEN_SEA_K
+
+
+def test_a_users_map_of_brightness():
+    patches = 150.0 * (np.random.default_rng(0).random((LAT.size, LON.size)) > 0.5)
+    brightness = xr.Dataset({"tb_v": gridded(120 + patches, "K"), "tb_h": gridded(80 + patches, "K")})
+    error_k = errors_k(*across_the_date_line(surface={"brightness": brightness}))
+    assert np.abs(error_k).max() < COAST_K
+
+
+def test_the_winds_harmonics():
+    surface = {"wind_m_s": 12, "wind_from_deg": 70, "land": False, "ice_fraction": 0}
+    assert worst_k(*across_the_date_line(scene="real", surface=surface)) < OPEN_SEA_K
+
+
+@pytest.mark.parametrize("method", ["midpoint", "shell"])
+def test_maps_of_electron_content_with_their_kinks(tmp_path, method):
+    random = np.random.default_rng(0)
+    path = write_ionex(
+        tmp_path / "maps.inx", DAY, lambda _, lat, __: 60 + random.uniform(0, 8, lat.shape), lat=(90, -90, -5)
+    )
+    scenarios = {"a": SCENARIO | {"ionosphere": {"model": "ionex", "files": [str(path)]}}}
+    study = small_study(scenarios=scenarios, faraday=method, sampling={"step_s": 1470, "samples": 7})
+    track, (channel,), scene = flown(study)
+    assert worst_k(track, channel, scene) < FLAT_SEA_K
+
+
+@pytest.mark.parametrize(("preset", "step_s"), [("smap", 0.0168), ("aquarius", 6)])
+def test_numbers_depend_on_neither_chunks_nor_threads(preset, step_s):
+    keys = {"name": "real", "instrument": {"preset": preset}, "scene": "real"}
+    # Across a change of group, at nine minutes.
+    scenarios = {"a": SCENARIO | {"start": f"{DAY}T00:08:59.5Z"}}
+    track, channels, scene = flown(
+        keys | {"scenarios": scenarios, "sampling": {"step_s": step_s, "samples": 90}}
+    )
+
+    def seen_k(samples, threads=1):
+        return np.array([each.stokes_k for each in observe(track[samples], channels, scene, threads=threads)])
+
+    whole_k = seen_k(slice(None))
+    np.testing.assert_array_equal(seen_k(slice(None), threads=3), whole_k)
+    parts_k = np.concatenate([seen_k(slice(*ends)) for ends in ((0, 1), (1, 47), (47, 90))], axis=-1)
+    np.testing.assert_allclose(parts_k, whole_k, rtol=0, atol=1e-6)
