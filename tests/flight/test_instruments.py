@@ -1,13 +1,20 @@
 """The presets, against what Remote Sensing Systems (RSS) has from flight."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from farbeam.figures.catalogue import planned_figures
+from farbeam.figures.drawings import draw
+from farbeam.figures.page import journal_style
+from farbeam.figures.results import Results
 from farbeam.geometry.pointing import boresights
 from farbeam.storage import netcdf
 from farbeam.storage.tables import read_table
+from farbeam.study.load import load_study
 from farbeam.study.yaml_text import read_yaml
 from helpers.ephemerides import parsed
 from helpers.workflow_runs import CHECKOUT, run_in_process, small_study
@@ -58,6 +65,20 @@ def test_smaps_t4_at_both_coasts_has_the_simulations_sign(rows):
 
 def test_the_scan_angle_that_the_footprints_imply_is_smaps_own(rows):
     assert_allclose(360 - rows.scan_deg, RSS.rss_scan_deg, atol=0.4)
+
+
+def test_the_figure_draws_each_residual_against_time_latitude_and_scan(results, rows):
+    study = load_study(EXAMPLES / "smap_flight.yaml")
+    (spec,) = (each for each in planned_figures(study) if each.kind == "residuals")
+    with journal_style():
+        panels = draw(Results(study, results), spec).axes
+    time = pd.to_datetime(rows.time)
+    across = [(time - time.min()).dt.total_seconds() / 60, rows.lat_deg, rows.scan_deg]
+    for panel, (stokes, x) in zip(panels, product("vh34", across), strict=True):
+        drawn = np.vstack([line.get_xydata() for line in panel.lines if line.get_linestyle() == "None"])
+        assert_allclose(
+            sorted(drawn.tolist()), sorted(zip(x, rows[f"residual_{stokes}_k"], strict=True)), atol=1e-3
+        )
 
 
 def test_smaps_matrix_is_near_rsss(results):

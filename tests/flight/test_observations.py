@@ -161,6 +161,7 @@ def test_a_granule_in_hdf5_groups_with_the_azimuth_toward_the_spacecraft(tmp_pat
         ({"incidence_deg": 53}, {}, "in look angle from the instrument's"),
         ({}, {"normalise": "disk"}, "leaves out the spillover"),
         ({"soil_moisture": 0.2}, {}, "its soil_moisture is not used, because of the scenario's `land`"),
+        ({"wind_dir": 5}, {}, "`wind_dir` is not read. If it is wind_from_deg"),
         ({"vtec_tecu": 5}, {}, "ionosphere is not used"),
         ({"time": lambda rows: rows.time + pd.Timedelta(hours=5)}, {}, "scan angles are in doubt"),
     ],

@@ -137,6 +137,11 @@ def test_inertial_states_read_as_earth_fixed_are_noticed(read):
         read(csv(table(MINUTES, place_km=j2000_km)))
 
 
+def test_an_attitude_that_is_not_read_is_warned_of(read):
+    with pytest.warns(FarbeamWarning, match="quaternion `q0` is not read"):
+        assert not read(csv(ROWS.assign(q0=1.0, q1=0.0, q2=0.0, q3=0.0))).has_attitude
+
+
 def test_a_state_with_a_fill_value_is_left_out(read):
     with pytest.warns(FarbeamWarning, match="1 of 30 states lack a value"):
         assert worst_m(read(changed("y_km", 9, -9999))) < 0.1

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, warn
 from farbeam.geometry.arc import States
 from farbeam.geometry.ephemeris import Ephemeris
 from farbeam.geometry.frames import frame_kind
@@ -92,6 +92,8 @@ def _table_segment(table: Table, frame: str | None, time_system: str | None) -> 
     velocities = [f"v{axis}_km_s" for axis in "xyz"]
     if 0 < len(table.columns.keys() & velocities) < 3:
         raise file_error(table.path, f"needs all of {', '.join(velocities)} or none")
+    if not table.columns.keys() & _ATTITUDE and (unread := table.unread(r"q_?[0-4wxyz]$|quat")):
+        warn(f"{table.path}: its quaternion `{unread[0]}` is not read; give {', '.join(_ATTITUDE)}.")
     rows = table.read()
     absent = np.full(rows["row"].size, np.nan)
     level = np.zeros_like(absent) if rows.keys() & _ATTITUDE else absent

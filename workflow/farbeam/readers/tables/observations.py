@@ -66,6 +66,14 @@ COLUMNS = (
         for name, unit in FIELD_UNITS.items()
     ),
 )
+# Names that seem to be a field's, but whose meaning differs between products.
+_LOOKALIKES = {
+    "sst_c": "sst|sea_surface_temp",
+    "sss_psu": "sss|salinity",
+    "wind_m_s": "wspd|wind_?speed",
+    "wind_from_deg": "wind_?dir|wdir",
+    "vtec_tecu": "v?tec(_|$)",
+}
 _IN_DOUBLE_PRECISION = ("time", "row", "lat_deg", "lon_deg")
 
 
@@ -102,6 +110,11 @@ def read_observations(
     table = Table(
         path, [each for each in COLUMNS if each.name not in ignore], variables, max_rows=MAX_ROWS, **options
     )
+    for name, pattern in _LOOKALIKES.items():
+        if name not in (*table.columns, *ignore) and (unread := table.unread(pattern)):
+            warn(
+                f"{path}: `{unread[0]}` is not read. If it is {name}, map it in `variables`; or `ignore` that."
+            )
     beams: dict[str, int] = {}
     parts, count, lacking, usable = [], 0, Counter[str](), 0
     for block in table.blocks():

@@ -1,5 +1,6 @@
 """A table's columns in farbeam's names and units, whatever the file's format."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -84,6 +85,12 @@ class Table:
             if isinstance(source, VariableTable)
             else None
         )
+
+    def unread(self, pattern: str) -> list[str]:
+        """The file's other names that start as this pattern says, in whatever group they stand."""
+        read = {match.source for match in self._source.matches.values()}
+        names = [name for name in self._source.names if name not in read]
+        return [name[:40] for name in names if re.match(pattern, plain(name.rpartition("/")[2]))]
 
     def blocks(self) -> Iterator[dict[str, Array]]:
         """Runs of rows. `row` is each one's line in a text file, or else its place counted from 1."""
