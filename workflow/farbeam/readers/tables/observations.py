@@ -113,7 +113,7 @@ def read_observations(
     for name, pattern in _LOOKALIKES.items():
         if name not in (*table.columns, *ignore) and (unread := table.unread(pattern)):
             warn(
-                f"{path}: `{unread[0]}` is not read. If it is {name}, map it in `variables`; or `ignore` that."
+                f"{path}: `{unread[0]}` is not read. If it is {name}, map it in `variables`, or `ignore` it."
             )
     beams: dict[str, int] = {}
     parts, count, lacking, usable = [], 0, Counter[str](), 0
