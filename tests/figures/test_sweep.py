@@ -17,6 +17,7 @@ LEAK, SPILL, WIDTH = (f"{MAIN}.{key}" for key in ("cross_pol_db", "spillover", "
 VTEC, MODEL = "scenarios.flat.ionosphere.vtec_tecu", "surface.permittivity"
 BEAM = small_study()["instrument"]["beams"]["main"]
 TABLE = "tables/sweep.csv"
+QUICK = {"methods": ["none", "reference_site", "apc"]}
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +25,7 @@ def paired(run):
     """The second beam is far worse than the one that is swept."""
     return run(
         TABLE,
+        corrections=QUICK,
         instrument={"beams": {"worse": BEAM | {"clocking_deg": 9}}},
         sweep={f"{LEAK}, {SPILL}, {WIDTH}": [[-40, 0.01, 6], [-50, 0, 8]]},
     )
@@ -31,7 +33,7 @@ def paired(run):
 
 @pytest.fixture(scope="module")
 def two(run):
-    return run(TABLE, sweep={MODEL: ["klein_swift", "gw2020"], "surface.sss_psu": [35, 0]})
+    return run(TABLE, corrections=QUICK, sweep={MODEL: ["klein_swift", "gw2020"], "surface.sss_psu": [35, 0]})
 
 
 def test_each_point_has_its_width_cross_polarisation_and_spillover(paired):

@@ -5,7 +5,7 @@ import pytest
 from farbeam.errors import FarbeamError
 from farbeam.study.check import check_study
 from farbeam.study.load import parse_study
-from farbeam.study.sweep import sweep_points
+from farbeam.study.sweep import nominal_values, sweep_points
 from helpers.workflow_runs import CHECKOUT, small_study
 
 INPUTS = CHECKOUT / "config" / "examples" / "inputs"
@@ -30,6 +30,14 @@ def test_dates_and_models_can_be_swept(tmp_path):
         (2014, "uniform"),
     ]
     assert found[1].ionosphere.vtec_tecu == 30
+
+
+def test_a_date_is_the_nominal_one_however_it_is_spelt(tmp_path):
+    study = parse_study(
+        small_study(sweep={"scenarios.*.start": ["2012-11-18", "2013-01-01T06:30Z"]}), tmp_path, "study"
+    )
+    shown = [nominal_values(study), *(values for values, _ in sweep_points(study))]
+    assert [each["scenarios.*.start"] for each in shown] == ["2012-11-18", "2012-11-18", "2013-01-01 06:30"]
 
 
 def test_paired_values_move_together(tmp_path):

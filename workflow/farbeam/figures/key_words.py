@@ -44,6 +44,7 @@ _WORDS = {
     "vtec": "VTEC",
     "f107": "solar flux F10.7",
     "nedt": "NEDT",
+    "permittivity": "sea-water model",
     "faraday": "Faraday method",
     "normalise": "normalisation",
     "preset": "instrument",
@@ -90,7 +91,7 @@ def source_words(source: str, as_built: Mapping[str, Any]) -> str:
         else:
             size = f"{float(given):g}{unit}"
     except (TypeError, ValueError):
-        size = "as built"
+        size = given if isinstance(given, str) and given.isidentifier() else "as built"
     return f"{worded(source, with_unit=False)}, {size}"
 
 

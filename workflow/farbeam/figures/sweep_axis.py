@@ -64,8 +64,8 @@ class SweepAxis:
 
 def _text(value: Any) -> str:
     if isinstance(value, str):
-        # A file is told by its name, and a date by its day.
-        return short(PurePath(value).name.removesuffix("T00:00:00Z") if "{" not in value else value, 22)
+        # A file is told by its name.
+        return short(PurePath(value).name if "{" not in value else value, 22)
     return "–" if pd.isna(value) else f"{value:g}"
 
 

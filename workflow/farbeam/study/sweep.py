@@ -1,5 +1,6 @@
 """The studies that a sweep stands for."""
 
+from datetime import datetime
 from itertools import product
 from math import prod
 from typing import Any
@@ -123,6 +124,8 @@ def _shown(study: Study, keys: Keys, given: Any) -> float | str:
     value = value_at(study, keys)
     if keys[0] == "as_built" and isinstance(value, str):
         value = _number_or_text(value)
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00").removesuffix(" 00:00")
     return float(value) if is_number(value) else as_text(given)
 
 
