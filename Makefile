@@ -33,6 +33,7 @@ benchmark: .venv/installed
 
 docs: .venv/installed
 	$(BIN)/python tools/make_docs.py
+	$(BIN)/python tools/draw_nodes.py
 
 # Needs root, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-cluster: .venv/installed-dev

@@ -17,8 +17,8 @@ from farbeam.scene.scene import Scene
 
 _RAYS_PER_BLOCK = 20_000
 _ORDER = 6
-# Rays to a map's finest detail, and the most that any map gets across the main beam's width.
-_RAYS_PER_DETAIL, _MOST_RAYS_PER_WIDTH = 4.5, 150
+# Rays across the main beam's width, by how many of a map's cells it spans. The errors of many cells cancel.
+_RAYS_BY_CELLS = {0: 12, 3: 60, 14: 68, 33: 150}
 _UNPOLARISED = np.array([1.0, 1.0, 0.0, 0.0])[:, None, None]
 
 
@@ -62,7 +62,8 @@ def _grid_about(
     width_km = np.radians(min(width_deg, 10)) * altitude_km / max(np.cos(look_rad), 0.5)
     # A main beam that misses the Earth resolves nothing on it.
     sees_earth = look_rad - np.radians(1.5 * width_deg) < np.arcsin(1 / (1 + altitude_km / MEAN_RADIUS_KM))
-    rays_per_width = sees_earth * _RAYS_PER_DETAIL * width_km / scene.scale_km
+    cells = sees_earth * width_km / scene.scale_km
+    rays_per_width = np.interp(cells, list(_RAYS_BY_CELLS), list(_RAYS_BY_CELLS.values()))
     widest_deg = min(max(1.5 * width_deg, 2.5), 9, 2500 / max(faraday.most_angle_deg, 1))
     return beam_grid(
         np.array([look_rad]),
@@ -70,7 +71,7 @@ def _grid_about(
         min(width_deg, widest_deg),
         limb_sine_span((altitude_km, altitude_km)),
         order,
-        core_panel=_ORDER / np.clip(rays_per_width, 2 * _ORDER, _MOST_RAYS_PER_WIDTH),
+        core_panel=_ORDER / float(rays_per_width),
         widest_deg=widest_deg,
     )
 

@@ -21,8 +21,8 @@ from farbeam.scene.scene import Scene
 _SPACING_TIMES_ANGLE_DEG = 1200.0
 # A flat sea is held to 2 mK and any other scene to 10 mK, for which the limb may be this much nearer.
 _TEXTURED_LIMB_ROOM = 2.0
-# Brightness is not linear in the sea's fields, and a user's own map may have more contrast than any coast. So
-# a main beam's cells follow their grid, down to a share of their usual spacing.
+# Brightness is not linear in the sea's fields, so a main beam's cells follow their grid, down to a share of
+# their usual spacing.
 _SPACING_PER_GRID, _LEAST_SHARE = 0.5, 0.5
 # A beam takes a finer lattice than it needs, by up to these steps of the ladder, if another beam has it.
 _STEPS_TO_SHARE = 3
@@ -116,7 +116,7 @@ def _needs(
     limb_deg = np.degrees(band_angles_rad(track.altitude_km, 1.0)[0] - look_rad)
     near = nearness(channel.antenna.width_deg, limb_deg * (1 if scene.flat else _TEXTURED_LIMB_ROOM))
     rotation_spacing_deg = _SPACING_TIMES_ANGLE_DEG / max(faraday.most_angle_deg, 1)
-    grid_km = min(field.scale_km for field in (scene.brightness or scene.sea).fields.values())
+    grid_km = min(field.scale_km for field in scene.sea.fields.values())
     for step in np.unique(near[np.isfinite(look_rad)]):
         for index, layer in enumerate(channel.layers(int(step))):
             low_rad, high_rad = look_span_rad(track.altitude_km, look_rad, layer.radius_deg, layer.band)
