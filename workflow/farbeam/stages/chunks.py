@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 _FEWEST_SAMPLES_BY_DEFAULT = 14_400
 # About two minutes of a core. Snakemake takes milliseconds to plan a job, so a year must not have too many.
 _MOST_FOOTPRINTS_BY_DEFAULT = 1_000_000
+# A job that simulates observations holds their table too, and a row's own fields triple its time.
+_MOST_OBSERVED_BY_DEFAULT = 250_000
 _PIECE_BYTES = 300e6
 
 
@@ -64,6 +66,5 @@ def chunk_count(study: "Study", scenario: str) -> int:
 def _cut(study: "Study", scenario: str) -> tuple[Timeline, int]:
     timeline = study.timeline(scenario)
     day = max(round(86400 / timeline.step_s), _FEWEST_SAMPLES_BY_DEFAULT)
-    return timeline, study.chunk_samples or min(
-        day, _MOST_FOOTPRINTS_BY_DEFAULT // len(study.instrument.beams)
-    )
+    most = _MOST_OBSERVED_BY_DEFAULT if timeline.observations else _MOST_FOOTPRINTS_BY_DEFAULT
+    return timeline, study.chunk_samples or min(day, most // len(study.instrument.beams))

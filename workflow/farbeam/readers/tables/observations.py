@@ -17,7 +17,7 @@ from farbeam.readers.tables.table import Table
 from farbeam.readers.text import file_error
 
 MAX_ROWS = 20_000_000
-MAX_USABLE_ROWS = 4_000_000
+MAX_USABLE_ROWS = 3_000_000
 MAX_BEAM_NAMES = 100
 
 MEASURED = ("ta_v", "ta_h", "ta_3", "ta_4")
