@@ -127,7 +127,8 @@ ionex:
 
 flux:
   # IRI's default flux has been corrected since, but a table this short gives its 81-day mean as written.
-  tolerance_k: 1.0e-6
+  # The path integral has other nodes now: their 0.0001° is 0.15 mK in T3.
+  tolerance_k: 1.5e-4
   study:
     name: flux
     instrument: *plain

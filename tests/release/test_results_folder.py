@@ -42,6 +42,17 @@ def assert_rows_kept(new, old, columns):
             assert list(found[name]) == list(old[name]), name
 
 
+def with_smaps_sign(old):
+    """Version 0.1.0 negated T4 in SMAP's convention. SMAP's coastal footprints show that this was wrong."""
+    if "apc_matrix_smap" in old:
+        signs = np.array([1, 1, 1, -1])
+        old["apc_matrix_smap"] *= np.outer(signs, signs)
+    elif "convention" in old:
+        old.loc[(old.convention == "smap") & (old.stokes_out == "T4"), old.filter(like="from_").columns] *= -1
+        old.loc[old.convention == "smap", "from_T4"] *= -1
+    return old
+
+
 def test_a_new_run_keeps_every_file_variable_column_and_number(unpack, stored, names, command):
     """One test, so that parallel workers do not each pay for the run."""
     folder = unpack()
@@ -64,7 +75,7 @@ def test_a_new_run_keeps_every_file_variable_column_and_number(unpack, stored, n
         assert (root / f"figures/{figure}.pdf").read_bytes().startswith(b"%PDF")
     for file, variables in names["variables"].items():
         new = xr.load_dataset(root / file)
-        assert_variables_kept(new, xr.load_dataset(stored / file), variables)
+        assert_variables_kept(new, with_smaps_sign(xr.load_dataset(stored / file)), variables)
         assert set(names["attributes"]) <= set(new.attrs), file
         for attribute in names["attributes"][-5:]:
             assert isinstance(json.loads(new.attrs[attribute]), dict | list)
@@ -76,7 +87,8 @@ def test_a_new_run_keeps_every_file_variable_column_and_number(unpack, stored, n
     for key in ("patterns", "frequency_ghz", "pattern_cases", "normalise", "attitude", "integrator"):
         assert settings[key] == released[key]
     for file, columns in names["columns"].items():
-        assert_rows_kept(*(pd.read_csv(each / "tables" / file) for each in (root, stored)), columns)
+        new, old = (pd.read_csv(each / "tables" / file) for each in (root, stored))
+        assert_rows_kept(new, with_smaps_sign(old), columns)
 
 
 def test_the_papers_files_keep_their_names_and_rows(paper, names, request):

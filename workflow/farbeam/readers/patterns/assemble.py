@@ -103,10 +103,11 @@ def _without_copy(
         if options.second_port:
             raise FarbeamError(f"{label}: {_BOTH_PORTS}")
         return pattern, keys[0], options
-    if verbatim and not (alike or options.second_port):
+    # A converter writes one file. Two of them, like farbeam's own layout, were made on purpose.
+    if (verbatim or len(keys) == 2) and not (alike or options.second_port):
         warn(
             f"{label}: the V port is a copy of the H port, cross-polar lobes and all, and is used as "
-            "written; set `second_port` to derive V from H, or `accept_copied_port: true`"
+            "written; derive V from H with `second_port`, or set `accept_copied_port: true`"
         )
         return pattern, keys[0], options
     known = "v" if (abs(ellipse_deg(ports[0, :, 0, 0])[0]) <= 45 if alike else keys == ["v"]) else "h"
