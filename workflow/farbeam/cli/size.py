@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from farbeam.pipeline.plan import Plan
-from farbeam.pipeline.resources import disk_bytes, expected_s, samples
+from farbeam.pipeline.resources import RUN_START_S, disk_bytes, expected_s, samples
 
 
 @dataclass(frozen=True)
@@ -26,5 +26,5 @@ def run_size(plan: Plan) -> RunSize:
         # Snakemake counts the rule `all` too.
         jobs=len(jobs) + 1,
         disk_bytes=sum(disk_bytes(plan, job) for job in jobs),
-        core_s=sum(expected_s(plan, job) for job in jobs),
+        core_s=RUN_START_S + sum(expected_s(plan, job) for job in jobs),
     )

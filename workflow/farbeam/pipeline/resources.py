@@ -7,23 +7,28 @@ from farbeam.pipeline.plan import Plan
 from farbeam.pipeline.planned_job import PlannedJob
 from farbeam.stages.wildcards import integration
 
-_START_S = 1.0
+# Snakemake and the libraries are loaded once for a run, and each job adds a little.
+RUN_START_S, _START_S = 5.0, 0.25
 _FIXED_S = {
-    "pattern": 2.0,
-    "weights": 1.0,
-    "faraday": 1.0,
-    "apc": 2.0,
-    "starts": 5.0,
-    "faraday_methods": 1.5,
-    "figures": 10.0,
+    "pattern": 0.7,
+    "weights": 0.4,
+    "merit": 0.6,
+    "apc": 1.3,
+    "corrections": 0.7,
+    "starts": 3.0,
+    "faraday_methods": 0.4,
+    "tables": 0.5,
 }
+_FIGURE_FILE_S = 0.35
 _NODE_ANGLES_S = 2e-4
 _PATH_FACTOR = 5
 _IRI_DAY_S = 0.4
 # For one beam at one time, by the method of integration. None is the direct one.
 _FOOTPRINT_S = {"shared_nodes": 1e-4, "ground_cells": 1e-4, None: 3e-2}
+# The cells' maps are loaded once a job, and their tables are made for each stretch of the flight.
+_CELLS_START_S, _CELLS_PER_FLOWN_S, _LONGEST_STRETCH_S = 1.5, 4e-4, 120
 # For one beam at one time, in one pattern case.
-_READING_S = {"merge": 1e-6, "statistics": 2e-6, "maps": 2e-6, "corrections": 2e-5}
+_READING_S = {"merge": 1e-6, "statistics": 2e-6, "maps": 2e-6, "corrections": 1.5e-5}
 # A budget simulates each source a few times, and may resample each beam's pattern for that.
 _RUNS_PER_SOURCE, _BUDGET_RUN_S = 6, 1.0
 # A cluster's slowest node, and a beam much narrower than Aquarius's, must still finish.
@@ -34,9 +39,9 @@ _FILE = 50e3
 _FIXED = {"pattern": 2e6, "maps": 2e6}
 # The report holds each figure once more.
 _FIGURE_FILE = 2 * 85e3
-_WEIGHTS_PER_CASE = 1e6
-_PER_BEAM_SAMPLE = {"orbit": 70, "faraday": 35, "footprints": 90}
-_PER_CASE_SAMPLE = 60
+_WEIGHTS_PER_CASE = 1.5e6
+_PER_BEAM_SAMPLE = {"orbit": 35, "faraday": 25, "footprints": 200}
+_PER_CASE_SAMPLE, _PER_CASE_WITH_TERMS = 60, 300
 _PER_NODE_SAMPLE = 4
 _PER_CORRECTED = 21
 
@@ -67,6 +72,8 @@ def expected_s(plan: Plan, job: PlannedJob) -> float:
         samples_each = min(study.timeline(scenario).count, study.budget_samples)
         run_s = beams * (_BUDGET_RUN_S + samples_each * _FOOTPRINT_S[integration(study, scenario)])
         return seconds + run_s * _RUNS_PER_SOURCE * (1 + len(job.settings["sources"]))
+    if job.stage == "figures":
+        return seconds + _FIGURE_FILE_S * len(job.outputs)
     if job.stage not in ("faraday", "footprints"):
         return seconds
     rotation = job.settings["rotation"]
@@ -76,6 +83,9 @@ def expected_s(plan: Plan, job: PlannedJob) -> float:
         seconds += days * _IRI_DAY_S * (rotation["ionosphere"]["model"] == "iri")
         return seconds + samples(job) * _NODE_ANGLES_S * slowing * job.settings["nodes"]
     method = integration(study, scenario)
+    if method == "ground_cells":
+        flown_s = samples(job) * min(job.settings["chunk"]["timeline"]["step_s"], _LONGEST_STRETCH_S)
+        seconds += _CELLS_START_S + flown_s * _CELLS_PER_FLOWN_S
     return seconds + samples(job) * beams * _FOOTPRINT_S[method] * (1 if method else slowing)
 
 
@@ -101,6 +111,8 @@ def disk_bytes(plan: Plan, job: PlannedJob) -> float:
     if job.stage == "faraday" and job.settings["nodes"]:
         per_sample += _PER_NODE_SAMPLE * faraday_grid(study.instrument.frequency_ghz).size
     if job.stage == "footprints":
-        # Twice, since the merged file repeats its chunks.
-        per_sample = 2 * (per_sample + beams * cases * _PER_CASE_SAMPLE)
+        terms = _PER_CASE_WITH_TERMS if job.settings["scene"]["terms"] else 0
+        per_sample += beams * cases * (_PER_CASE_SAMPLE + terms)
+        # The merged file repeats its chunks, which are compressed to about half.
+        per_sample *= 1.5 / (1 + job.settings["single_precision"])
     return _FILE + samples(job) * per_sample
