@@ -75,7 +75,7 @@ def test_the_exported_matrix_is_the_one_that_was_scored(leaky):
             samples.ta_v + samples.ta_h,
             samples.ta_v - samples.ta_h,
             sign * samples.ta_3,
-            sign * samples.ta_4,
+            samples.ta_4,
         ]
         i_k, q_k, t3_k, _ = table.loc[convention].filter(like="from_").to_numpy() @ np.array(measured_k)
         error_deg = sign * np.degrees(np.arctan2(t3_k, q_k)) / 2 - samples.faraday_angle
