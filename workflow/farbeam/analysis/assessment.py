@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -84,7 +85,7 @@ class Assessment:
         by_pass = [
             {name: values[..., : len(looks)] for name, values in each.by_pass().items()} for each in scores
         ]
-        parts = (
+        parts: tuple[tuple[str, list[dict[str, Array]], dict[str, Any]], ...] = (
             ("", [each.columns(self.options.salinity_goal_psu) for each in scores], {}),
             ("pass_", by_pass, {"orbit_pass": list(PASSES), "look": looks}),
             ("scan_", [each.by_scan() for each in scores], {"azimuth": SCAN_AZIMUTHS_DEG}),

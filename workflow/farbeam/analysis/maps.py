@@ -37,7 +37,7 @@ def binned_means(blocks: Iterable[xr.Dataset], span: tuple[np.datetime64, np.dat
         # A boresight off the Earth has no place, and no values either.
         lat_deg, lon_deg = (np.nan_to_num(block[name].values) for name in ("lat", "lon"))
         row = _cell(lat_deg + 90).clip(max=_LATITUDES.size - 1)
-        places = {
+        places: dict[str, tuple[Array, ...]] = {
             "map": (row, _cell(lon_deg + 180) % _LONGITUDES.size),
             "zonal": ((block["time"].values - span[0]) // step, row),
         }

@@ -117,7 +117,7 @@ class SurfaceRetrieval:
 def _with_view(table: Measured, study: Study) -> dict[str, Array]:
     columns = dict(table.columns)
     if "sc_alt_km" not in columns:
-        columns["sc_alt_km"] = np.full(columns["time"].size, np.mean(study.steady_flight().altitude_span_km))
+        columns["sc_alt_km"] = np.full(columns["time"].size, np.mean(study.nominal_flight().altitude_span_km))
     if "azimuth_deg" not in columns:
         if not {"sc_lat_deg", "sc_lon_deg"} <= columns.keys():
             raise FarbeamError(

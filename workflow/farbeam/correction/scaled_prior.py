@@ -95,10 +95,10 @@ class _LazyMaps(Sequence[LatLonMap]):
     """A long run's maps would not all fit in memory."""
 
     def __init__(self, scaled: ScaledIonosphere, epochs: Array) -> None:
-        self._count = epochs.size
-        self._map = lru_cache(4)(
-            lambda index: scaled.scaled_map(epochs[index], scaled.along.starts[index // 2])
-        )
+        def scaled_map(index: int) -> LatLonMap:
+            return scaled.scaled_map(epochs[index], scaled.along.starts[index // 2])
+
+        self._count, self._map = epochs.size, lru_cache(4)(scaled_map)
 
     def __len__(self) -> int:
         return self._count
