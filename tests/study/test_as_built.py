@@ -62,6 +62,19 @@ def test_draws_stop_at_a_keys_limit_with_a_warning(tmp_path):
     assert "100 of 200 draws pass the limits" in warning
 
 
+def test_pointing_cannot_move_observed_footprints(tmp_path):
+    path = str(CHECKOUT / "config" / "examples" / "inputs" / "smap_footprints.csv")
+    scenarios = {"seen": {"observations": {"path": path, "convention": "smap"}}}
+    study = {
+        "name": "seen",
+        "instrument": {"preset": "smap"},
+        "scenarios": scenarios,
+        "as_built": {ROLL: 0.1},
+    }
+    warnings = check_study(parse_study(study, tmp_path, "study"), "study")
+    assert any("does not move the footprints of scenario seen" in text for text in warnings)
+
+
 def test_draws_follow_the_seed_and_the_path_alone():
     draw = Draw(normal=2)
     first, again, reseeded, other = (

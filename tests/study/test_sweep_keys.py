@@ -40,6 +40,13 @@ def test_a_date_is_the_nominal_one_however_it_is_spelt(tmp_path):
     assert [each["scenarios.*.start"] for each in shown] == ["2012-11-18", "2012-11-18", "2013-01-01 06:30"]
 
 
+@pytest.mark.parametrize(("line", "nominal"), [(0.3, 0.3), ({"normal": 0.1}, 0)])
+def test_the_nominal_point_has_the_fixed_values_and_no_draws(tmp_path, line, nominal):
+    roll = "instrument.attitude.roll_deg"
+    study = small_study(as_built={roll: line}, sweep={f"as_built.{roll}": [1, 2]})
+    assert nominal_values(parse_study(study, tmp_path, "study")) == {f"as_built.{roll}": nominal}
+
+
 def test_paired_values_move_together(tmp_path):
     found = points(tmp_path, {"instrument.frequency_ghz, surface.sst_c": [[1, 5], [2, 25]]})
     assert [(each.instrument.frequency_ghz, each.surface.sst_c) for each in found] == [(1, 5), (2, 25)]

@@ -1,6 +1,5 @@
 """The sources of error in their order, from budget.csv."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from farbeam.figures.page import LEAST_ERROR, legend_above, letter_panels, panel
 from farbeam.figures.palette import GOAL_STYLE, METHOD_LABELS, key
 from farbeam.figures.results import Results
 from farbeam.figures.titles import scenario_title
+from farbeam.study.model import Study
 
 _ERRORS = {
     "salinity_rms_psu": "Salinity from I (psu)",
@@ -41,7 +41,7 @@ def draw_budget(results: Results, spec: FigureSpec) -> Figure:
     goal_psu = study.corrections.salinity_goal_psu
     for panel, (column, ranking) in zip(axes.flat, rankings.items(), strict=True):
         goal = goal_psu if column.startswith("salinity") else None
-        _draw_ranking(panel, ranking, column, study.as_built or {}, goal)
+        _draw_ranking(panel, ranking, column, study, goal)
         names = [ranking.beam] if spec.beams[1:] else []
         names += [scenario_title(study, ranking.scenario)] if spec.scenarios[1:] else []
         panel.set(xlabel=_ERRORS[column], title=short(", ".join(names), 28))
@@ -55,9 +55,7 @@ def draw_budget(results: Results, spec: FigureSpec) -> Figure:
     return figure
 
 
-def _draw_ranking(
-    axes: Axes, ranking: Ranking, column: str, as_built: Mapping[str, Any], goal: float | None
-) -> None:
+def _draw_ranking(axes: Axes, ranking: Ranking, column: str, study: Study, goal: float | None) -> None:
     rows = ranking.rows.head(_MOST_ROWS)
     quantity, _, unit = column.partition("_rms_")
     rms, p95, shares = (
@@ -76,7 +74,7 @@ def _draw_ranking(
     if goal and goal < 3 * reach:
         axes.axvline(goal, label="goal", **GOAL_STYLE)
         reach = max(reach, goal / 1.2)
-    axes.set_yticks(places, [short(source_words(source, as_built), 38) for source in rows.index], size=7)
-    axes.set(xlim=(0, 1.27 * reach), ylim=(len(rows) - 0.4, -0.6))
+    axes.set_yticks(places, [short(source_words(source, study), 38) for source in rows.index], size=7)
+    axes.set(xlim=(0, 1.35 * reach), ylim=(len(rows) - 0.4, -0.6))
     axes.locator_params(axis="x", nbins=4)
     axes.yaxis.grid(False)

@@ -1,9 +1,7 @@
 """A study's dotted paths in words, for axes and labels. It must not import Matplotlib."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from farbeam.analysis.budget.ranking import ALL, NOMINAL
+from farbeam.study.model import Study
 
 _UNITS = {
     "kg_m2": "kg/m²",
@@ -76,11 +74,11 @@ def worded(path: str, with_unit: bool = True) -> str:
     return words[:1].upper() + words[1:] + (f" ({unit})" if unit and with_unit else "")
 
 
-def source_words(source: str, as_built: Mapping[str, Any]) -> str:
+def source_words(source: str, study: Study) -> str:
     """A line of a budget with its size, such as "Roll, σ 0.05°"."""
     if source in (ALL, NOMINAL):
         return "All together" if source == ALL else "The method's own error"
-    given, unit = as_built[source], unit_of(source)
+    given, unit = (study.as_built or {})[source], unit_of(source)
     unit = unit if unit in ("", "°") else f" {unit}"
     draw = given if isinstance(given, dict) else {}
     try:
@@ -92,6 +90,9 @@ def source_words(source: str, as_built: Mapping[str, Any]) -> str:
             size = f"{float(given):g}{unit}"
     except (TypeError, ValueError):
         size = given if isinstance(given, str) and given.isidentifier() else "as built"
+    # The only beam or scenario needs no name.
+    for start, (name, *others) in zip(_NAMED_BLOCKS, (study.instrument.beams, study.scenarios), strict=True):
+        source = source if others else source.replace(f"{start}{name}.", f"{start}*.")
     return f"{worded(source, with_unit=False)}, {size}"
 
 

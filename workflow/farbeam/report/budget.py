@@ -24,7 +24,7 @@ def budget_tables(study: Study, root: Path) -> list[Trade]:
         f"The error that each line of as_built adds after the method {ranking.method}, for {where}. "
         f"The rms is over open sea{over}. Noise is left out. Every number is in tables/budget.csv."
     )
-    sources = [source_words(source, study.as_built or {}) for source in ranking.rows.index]
+    sources = [source_words(source, study) for source in ranking.rows.index]
     by_source = [Column(("", "", "source"), sources, False), *_errors(ranking.rows, drawn, shares=True)]
     own = table[(table["scenario"] == ranking.scenario) & (table["beam"] == ranking.beam)]
     totals = own[own["source"] == ALL]

@@ -1,5 +1,7 @@
 """What can be told of `as_built` before any job runs."""
 
+import re
+
 from farbeam.errors import FarbeamError, warn
 from farbeam.study.as_built import fixed_sources, one_scenario, truth, with_fixed
 from farbeam.study.in_force import NO_EFFECT, in_force
@@ -42,3 +44,9 @@ def check_sources(study: Study) -> None:
             idle[each.path] = bool(each.values.any()) and no_change
     for path in (path for path, is_idle in idle.items() if is_idle):
         warn(f"as_built: '{path}' {NO_EFFECT}.")
+    aiming = [path for path in study.as_built if re.search(r"attitude|\.(look|azimuth)_deg$", path)]
+    if aiming and (observed := study.observed_scenarios()):
+        warn(
+            f"as_built: '{aiming[0]}' does not move the footprints of scenario {observed[0]}, which its "
+            "observations fix, so the error of pointing is understated there."
+        )

@@ -6,6 +6,7 @@ from math import prod
 from typing import Any
 
 from farbeam.errors import FarbeamError
+from farbeam.study.as_built import fixed_sources
 from farbeam.study.in_force import NO_EFFECT, in_force
 from farbeam.study.model import MAX_SWEEP_POINTS, Study
 from farbeam.study.paths import Keys, as_text, changed, is_number, targets, value_at
@@ -82,8 +83,9 @@ def nominal_values(study: Study) -> Values:
     """The unswept study's own value of each path, where all that the path names agree."""
     values: Values = {}
     for path, found in swept_keys(study).items():
-        if found[0][0] == "as_built" and found[0][1:] and found[0][1] not in (study.as_built or ()):
-            found = targets(study, found[0][1], "sweep")
+        block, *line = found[0]
+        if block == "as_built" and line and line[0] not in {each.path for each in fixed_sources(study)}:
+            found = targets(study, line[0], "sweep")
         own = [value_at(study, keys) for keys in found]
         if all(each == own[0] for each in own):
             plain = own[0].model_dump(exclude_unset=True) if hasattr(own[0], "model_dump") else own[0]
