@@ -93,6 +93,16 @@ def test_no_line_crosses_a_wrap_and_ambiguous_samples_are_shaded(run, draw):
     assert "ambiguous by 180°" in legend_texts(figure)
 
 
+def test_land_is_shaded_behind_the_angle(run, draw):
+    results = run(
+        TEMPERATURES, surface={"land": True}, integrator="direct", sampling={"step_s": 900, "samples": 4}
+    )
+    figure, on_land = draw(results, "angle_flat"), results.series("flat")["land_share"].squeeze() > 0.01
+    shaded_min = {x for path in figure.axes[1].collections[0].get_paths() for x in path.vertices[:, 0]}
+    assert 0 < on_land.sum() < 4 and shaded_min == set(15 * np.flatnonzero(on_land))
+    assert "land or ice in view" in legend_texts(figure)
+
+
 def test_a_spinning_beam_is_a_band_and_a_swath_but_never_dots(spinning, draw):
     top, data = draw(spinning, "angle_flat").axes[0], spinning.series("flat")
     (band,), (median, low, high) = top.collections, top.lines

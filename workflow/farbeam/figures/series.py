@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -14,28 +14,40 @@ from farbeam.figures.page import legend_above, letter_panels, panels, span_at_le
 from farbeam.figures.results import Results
 from farbeam.figures.titles import described
 from farbeam.figures.trace import Trace
+from farbeam.numerics.arrays import Array
 
 ANGLE_LABEL = "Retrieved angle (°)"
 BIAS_LABEL = "Retrieved − boresight (°)"
 _AMBIGUOUS: dict[str, Any] = {"color": "0.85", "label": "ambiguous by 180°"}
+_NOT_SEA: dict[str, Any] = {"color": "#F6EBD5", "label": "land or ice in view"}
+_NOTABLE_SHARE = 0.01
 
 
 def draw_angle(results: Results, spec: FigureSpec) -> Figure:
     figure, axes = _page(spec, 4.7, height_ratios=[3, 2])
-    ambiguous = False
+    shown: dict[str, dict[str, Any]] = {}
     for (top, bottom), trace, data in _columns(results, spec, axes):
         biases_deg = bias_deg(data)
         for index, beam in enumerate(spec.beams):
             trace.draw(top, beam, data["retrieved_angle"].values[index], period=180)
             trace.draw_reference(top, beam, data["faraday_angle"].values[index])
             trace.draw(bottom, beam, biases_deg[index], period=180)
-        ambiguous |= _shade_ambiguous(top, trace, data)
+        for panel, where, style in (
+            (top, _off_the_sea(trace, data), _NOT_SEA),
+            (bottom, _off_the_sea(trace, data), _NOT_SEA),
+            (top, data["angle_ambiguous"].values.any(axis=0), _AMBIGUOUS),
+        ):
+            if where.any():
+                # The edge line keeps a lone sample visible.
+                across = panel.get_xaxis_transform()
+                panel.fill_between(trace.x, 0, 1, where=where, transform=across, zorder=0, **style)
+                shown[style["label"]] = style
     _label_rows(figure, axes, {ANGLE_LABEL: 0.01, BIAS_LABEL: 0.01})
     keys, references = trace.beam_keys(spec.beams), trace.reference_keys(spec.beams)
-    shading = [Patch(**_AMBIGUOUS)] * ambiguous
+    shading = [Patch(**style) for style in shown.values()]
     if len(keys) == len(references) > 1:
         paired = [each for pair in zip(keys, references, strict=True) for each in pair]
-        legend_above(figure, paired + shading, most_columns=len(keys) + ambiguous)
+        legend_above(figure, paired + shading, most_columns=len(keys) + bool(shading))
     else:
         legend_above(figure, keys + references + shading)
     return figure
@@ -98,11 +110,7 @@ def _label_rows(figure: Figure, axes: Any, least_spans: dict[str, float]) -> Non
     letter_panels(axes)
 
 
-def _shade_ambiguous(axes: Axes, trace: Trace, data: xr.Dataset) -> bool:
-    """Whether any sample is ambiguous."""
-    where = data["angle_ambiguous"].values.any(axis=0)
-    if where.any():
-        # The edge line keeps a lone sample visible.
-        transform = axes.get_xaxis_transform()
-        axes.fill_between(trace.x, 0, 1, where=where, transform=transform, zorder=0, **_AMBIGUOUS)
-    return bool(where.any())
+def _off_the_sea(trace: Trace, data: xr.Dataset) -> Array:
+    """Where coasts and a small Q make the angle jump. A scanner passes in and out of that at every turn."""
+    share = data["land_share"] + data.get("ice_fraction", 0)
+    return np.asarray((share > _NOTABLE_SHARE).any("beam").values & (not trace.banded))
