@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
 
 from farbeam.antenna.merit import CO_AND_CROSS, port_merits
 from farbeam.antenna.pattern import Pattern
@@ -40,7 +41,7 @@ def draw_pattern(pattern: Pattern, title: str, ports: str, earth: EarthView | No
     keys_top_in = _ABOVE + len(ports) * (_SIDE + _GAP) - 0.12
     sphere_top_in = keys_top_in + _KEYS + 0.12
     figure = Figure(figsize=(WIDTH_IN, sphere_top_in + _SIDE + 1.0))
-    cuts = {}
+    cuts: dict[object, Line2D] = {}
     for row, port in enumerate(ports):
         own, top_in = power[list(CO_AND_CROSS[port.lower()])], _ABOVE + row * (_SIDE + _GAP)
         levels_db = 10 * np.log10(np.maximum(own / own[0].max(), 1e-20))
@@ -66,13 +67,9 @@ def draw_pattern(pattern: Pattern, title: str, ports: str, earth: EarthView | No
         bar = _panel(figure, top_in, 0, columns, height_in=0.1)
         figure.colorbar(shown, cax=bar, orientation="horizontal", label=label, extend="min")
     corner = (1, 1 - (keys_top_in - 0.08) / figure.get_figheight())
+    keys = list(cuts.values())
     figure.legend(
-        handles=list(cuts.values()),
-        loc="upper right",
-        bbox_to_anchor=corner,
-        ncols=2,
-        fontsize=7,
-        columnspacing=0.8,
+        handles=keys, loc="upper right", bbox_to_anchor=corner, ncols=2, fontsize=7, columnspacing=0.8
     )
     figure.suptitle(short(title, 100), y=1 - 0.06 / figure.get_figheight())
     return figure

@@ -73,7 +73,7 @@ def draw_stokes_i(results: Results, spec: FigureSpec) -> Figure:
     for column, trace, data in _columns(results, spec, axes):
         for index, beam in enumerate(spec.beams):
             i_k = data["ta_v"].values[index] + data["ta_h"].values[index]
-            trace.draw(column[0], beam, i_k - i_k.mean() if centred else i_k)
+            trace.draw(column[0], beam, i_k - float(xr.DataArray(i_k).mean()) if centred else i_k)
             if rotates:
                 trace.draw(column[1], beam, data["ta_i_faraday"].values[index])
     labels = ["I − its mean (K)" if centred else "I = Tv + Th (K)", "Faraday's share of I (K)"]

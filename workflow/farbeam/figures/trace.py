@@ -82,7 +82,7 @@ class Trace:
 
     def draw_reference(self, axes: Axes, beam: str, y: Array) -> None:
         """Dashed. For a band, these are its two edges."""
-        style = self._reference_style(beam) | {"label": f"{beam} boresight"}
+        style: dict[str, Any] = self._reference_style(beam) | {"label": f"{beam} boresight"}
         if self.banded:
             x, (low, _, high) = self._binned(y)
             for edge in (low, high):
@@ -129,7 +129,7 @@ class Trace:
         """Each bin's middle, and its least, median and greatest value."""
         parts = [y[each][np.isfinite(y[each])] for each in self._bins]
         levels = [np.quantile(part, [0, 0.5, 1]) if part.size else [np.nan] * 3 for part in parts]
-        return np.array([self.x[each].mean() for each in self._bins]), np.transpose(levels)
+        return np.array([self.x[each].mean() for each in self._bins]), np.array(levels).T
 
     def _coloured_references(self) -> bool:
         return 1 < len(self._results.study.instrument.beams) <= _MOST_COLOURED_REFERENCES
