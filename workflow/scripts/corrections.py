@@ -1,6 +1,6 @@
 """Correct one scenario as a processor would, and then score each method against the truth."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 
 import numpy as np
@@ -31,14 +31,10 @@ def run(job: Job[CorrectionsStage]) -> None:
     job.write(scores, "Errors that each correction leaves", may_have_gaps=True)
 
 
-def _truth(job: Job[CorrectionsStage], multiple_of: int) -> Iterator[xr.Dataset]:
+def _truth(job: Job[CorrectionsStage], multiple_of: int, names: Collection[str]) -> Iterator[xr.Dataset]:
     """Under a user's map of brightness the sea has no salinity, but all else is scored."""
-    for block in netcdf.read_blocks(job.path("temperatures"), multiple_of):
-        yield (
-            block
-            if job.settings.has_salinity
-            else block.assign(sea_data=block["on_earth"], sss=block["sss"] * np.nan)
-        )
+    for block in netcdf.read_blocks(job.path("temperatures"), multiple_of, names):
+        yield (block if job.settings.has_salinity else block.assign(sea_data=block["on_earth"], sss=np.nan))
 
 
 def _belief(job: Job[CorrectionsStage], beliefs: Beliefs, matrix: str) -> Belief:

@@ -1,11 +1,13 @@
 """Stage 5, for runs of a day or more: maps and latitude-time sections."""
 
-from farbeam.analysis.maps import binned_means
+from farbeam.analysis.maps import FOR_MAPS, binned_means
 from farbeam.pipeline.job import Job
 from farbeam.stages.maps import MapsStage
 from farbeam.storage import netcdf
 
 
 def run(job: Job[MapsStage]) -> None:
-    means = binned_means(netcdf.read_blocks(job.path("temperatures")), job.settings.timeline.span)
+    means = binned_means(
+        netcdf.read_blocks(job.path("temperatures"), only=FOR_MAPS), job.settings.timeline.span
+    )
     job.write(means, "Maps and latitude-time sections", may_have_gaps=True)

@@ -1,6 +1,6 @@
 """Stage 5: one scenario's bias statistics."""
 
-from farbeam.analysis.bias import bias_statistics
+from farbeam.analysis.bias import FOR_STATISTICS, bias_statistics
 from farbeam.errors import warn
 from farbeam.pipeline.job import Job
 from farbeam.stages.statistics import StatisticsStage
@@ -8,7 +8,7 @@ from farbeam.storage import netcdf
 
 
 def run(job: Job[StatisticsStage]) -> None:
-    statistics = bias_statistics(netcdf.read_blocks(job.path("temperatures")))
+    statistics = bias_statistics(netcdf.read_blocks(job.path("temperatures"), only=FOR_STATISTICS))
     beyond_45, wrapped = (
         100 * float(statistics[name].max()) for name in ("beyond_45_share", "ambiguous_share")
     )

@@ -28,6 +28,13 @@ CORRECTED = {
     "vtec": "vertical electron content that gives that angle, in TECU",
     "small_q": "the polarised brightness is too small for a reliable angle",
 }
+_FOR_SURFACES = ("lat", "lon", "on_earth", "sea_data", "land_share", "land_fraction", "ice_fraction")
+_FOR_SITES = (*_FOR_SURFACES, "retrieved_angle", "faraday_angle")
+_FOR_SCORES = (
+    *_FOR_SURFACES,
+    *("ta_v", "ta_h", "ta_3", "ta_4", "tb_v", "tb_h", "faraday_angle", "vtec", "sss"),
+    *("ascending", "scan_angle", "beam_azimuth"),
+)
 # T3 and T4 are each the difference of two channels like Tv and Th.
 _NOISE_SCALE = np.sqrt([1, 1, 2, 2])[:, None, None, None]
 # A longer run finds the distance to the coast for an even share of its samples.
@@ -44,10 +51,10 @@ class Belief:
 
 @dataclass(eq=False)
 class Assessment:
-    """`beliefs` holds each method's; most share one. `read_blocks` gives the truth, in even blocks."""
+    """`beliefs` holds each method's; most share one. `read_blocks` gives some of the true values."""
 
     scenario: str
-    read_blocks: Callable[[int], Iterable[xr.Dataset]]
+    read_blocks: Callable[[int, Collection[str]], Iterable[xr.Dataset]]
     samples: int
     beliefs: Mapping[str, Belief]
     options: Corrections
@@ -61,7 +68,7 @@ class Assessment:
         random = np.random.default_rng([noise.seed if noise else 0, zlib.crc32(self.scenario.encode())])
         offsets_deg = self._site_offsets_deg() if "reference_site" in self.beliefs else []
         self._scores = {method: Scores() for method in self.beliefs}
-        for block in self.read_blocks(noise.average_samples if noise else 1):
+        for block in self.read_blocks(noise.average_samples if noise else 1, _FOR_SCORES):
             indices = first + np.arange(block.sizes["time"])
             self._scans = self._scans if first else scans(block)
             first, self._labels = indices[-1] + 1, labels(block)
@@ -121,7 +128,7 @@ class Assessment:
         return results
 
     def _site_offsets_deg(self) -> list[Array]:
-        blocks, most = self.read_blocks(1), self.options.max_land_share
+        blocks, most = self.read_blocks(1, _FOR_SITES), self.options.max_land_share
         if site := self.options.reference_site:
             return [reference_site.offset_at_site_deg(blocks, most, site, self.scenario)[..., None]]
         return [each[..., None] for each in reference_site.offsets_over_all_sites_deg(blocks, most)]

@@ -20,6 +20,17 @@ from farbeam.antenna.stokes import wrapped_deg
 from farbeam.numerics.arrays import Array
 
 PER_BEAM = ("pattern_case", "beam")
+# What the statistics and the maps read of the antenna temperatures.
+OF_THE_BIAS = (
+    "retrieved_angle",
+    "faraday_angle",
+    "ta_i_faraday",
+    "on_earth",
+    "ascending",
+    "scan_angle",
+    "beam_azimuth",
+)
+FOR_STATISTICS = (*OF_THE_BIAS, "ta_v", "ta_h", "tb_v", "tb_h", "angle_ambiguous")
 
 
 def bias_deg(block: xr.Dataset) -> Array:

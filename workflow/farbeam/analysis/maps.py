@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from farbeam.analysis.bias import bias_deg, labels
+from farbeam.analysis.bias import OF_THE_BIAS, bias_deg, labels
 from farbeam.analysis.moments import Bins
 from farbeam.analysis.sample_groups import LOOKS, PASSES, looks, scans
 from farbeam.numerics.arrays import Array
@@ -15,6 +15,7 @@ _CELL_DEG = 4
 _LATITUDES = np.arange(-90 + _CELL_DEG / 2, 90, _CELL_DEG)
 _LONGITUDES = np.arange(-180 + _CELL_DEG / 2, 180, _CELL_DEG)
 _MAX_TIME_CELLS = 400
+FOR_MAPS = (*OF_THE_BIAS, "lat", "lon")
 
 
 def time_cell(span: tuple[np.datetime64, np.datetime64]) -> np.timedelta64:

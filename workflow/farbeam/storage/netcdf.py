@@ -1,7 +1,7 @@
 """Writing CF NetCDF, and reading it whole or block by block."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -110,9 +110,14 @@ def read(path: Path, samples: slice | None = None) -> xr.Dataset:
         return _decoded(stored if samples is None else stored.isel(time=samples))
 
 
-def read_blocks(path: Path, multiple_of: int = 1) -> Iterator[xr.Dataset]:
-    """A file of antenna temperatures in blocks of time, whose size owes nothing to how it was computed."""
-    with _open(path) as stored:
+def read_blocks(path: Path, multiple_of: int = 1, only: Collection[str] = ()) -> Iterator[xr.Dataset]:
+    """A file of antenna temperatures in blocks of time, whose size owes nothing to how it was computed.
+
+    With `only`, variables of other names are not read.
+    """
+    with _open(path) as whole:
+        wanted = {*only, *whole.dims} if only else set(whole.variables)
+        stored = whole.drop_vars(whole.variables.keys() - wanted)
         size = _VALUES_PER_BLOCK // (stored.sizes["pattern_case"] * stored.sizes["beam"])
         for block in blocks(stored.sizes["time"], max(size // multiple_of, 1) * multiple_of):
             yield _decoded(stored.isel(time=block))
