@@ -91,7 +91,8 @@ def source_words(source: str, study: Study) -> str:
     except (TypeError, ValueError):
         size = given if isinstance(given, str) and given.isidentifier() else "as built"
     # The only beam or scenario needs no name.
-    for start, (name, *others) in zip(_NAMED_BLOCKS, (study.instrument.beams, study.scenarios), strict=True):
+    names = list(study.instrument.beams), list(study.scenarios)
+    for start, (name, *others) in zip(_NAMED_BLOCKS, names, strict=True):
         source = source if others else source.replace(f"{start}{name}.", f"{start}*.")
     return f"{worded(source, with_unit=False)}, {size}"
 

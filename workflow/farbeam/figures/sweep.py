@@ -62,7 +62,7 @@ def _draw_one(sweep: SweepResults, along: SweepAxis) -> tuple[Figure, Any, list[
     figure, (row,) = panels(1, len(_COLUMNS), 3.2)
     methods = _labels(sweep)
     # Methods may share an error, so open markers of several sizes ring those that they would hide.
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         method: METHOD_STYLES[method] | {"markersize": 8 - 5 * index / len(methods), "fillstyle": "none"}
         for index, method in enumerate(methods)
     }

@@ -115,7 +115,7 @@ def _number_at(built: Study, keys: Keys, label: str) -> float:
     if value is None and keys[-1].startswith(("cross_pol_v", "cross_pol_h")):
         value = value_at(built, (*keys[:-1], "cross_pol" + keys[-1][len("cross_pol_v") :]))
     if is_number(value):
-        return value  # type: ignore[no-any-return]
+        return value
     if value is None:
         raise FarbeamError(
             f"{label}: {'.'.join(keys)} has no value to add a normal draw to; give it one, or use uniform"

@@ -108,9 +108,9 @@ class Runs:
 
 def _pattern_key(study: Study, name: str) -> tuple[Any, float, dict[str, float]]:
     beam = study.instrument.beams[name]
-    aims = isinstance(beam.pattern, ReflectorPattern)
-    aim = beam.pattern.aimed(beam.look_deg, beam.azimuth_deg) if aims else {}
-    return beam.pattern, study.instrument.frequency_ghz, aim
+    model = beam.pattern
+    aim = model.aimed(beam.look_deg, beam.azimuth_deg) if isinstance(model, ReflectorPattern) else {}
+    return model, study.instrument.frequency_ghz, aim
 
 
 def _without_front_ends(study: Study) -> Study:

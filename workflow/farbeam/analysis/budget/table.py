@@ -81,7 +81,7 @@ def _columns(lines: Sequence[Spread], nominal: Spread) -> dict[str, Array]:
     summed = (rms[..., :-1] ** 2).sum(axis=-1, keepdims=True) + floor[..., :1] ** 2
     share = np.divide(rms**2, summed, out=np.full(rms.shape, np.nan), where=summed > 0)
     share[..., -1] = np.where(summed[..., 0] > 0, 1, np.nan)
-    columns = {}
+    columns: dict[str, Array] = {}
     for index, (name, unit) in enumerate(QUANTITIES.items()):
         columns |= {f"{name}_rms_{unit}": rms[:, index], f"{name}_p95_{unit}": p95[:, index]}
         if not name.startswith("ta_"):
