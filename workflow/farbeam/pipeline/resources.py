@@ -25,8 +25,9 @@ _PATH_FACTOR = 5
 _IRI_DAY_S = 0.4
 # For one beam at one time, by the method of integration. None is the direct one.
 _FOOTPRINT_S = {"shared_nodes": 1e-4, "ground_cells": 1e-4, None: 3e-2}
+_DIRECT_MAPS_FACTOR = 25
 # The cells' maps are loaded once a job, and their tables are made for each stretch of the flight.
-_CELLS_START_S, _CELLS_PER_FLOWN_S, _LONGEST_STRETCH_S = 1.5, 4e-4, 120
+_CELLS_START_S, _CELLS_PER_FLOWN_S, _LONGEST_STRETCH_S = 1.5, 5e-4, 120
 # For one beam at one time, in one pattern case.
 _READING_S = {"merge": 1e-6, "statistics": 2e-6, "maps": 2e-6, "corrections": 1.5e-5}
 # A budget simulates each source a few times, and may resample each beam's pattern for that.
@@ -86,6 +87,8 @@ def expected_s(plan: Plan, job: PlannedJob) -> float:
     if method == "ground_cells":
         flown_s = samples(job) * min(job.settings["chunk"]["timeline"]["step_s"], _LONGEST_STRETCH_S)
         seconds += _CELLS_START_S + flown_s * _CELLS_PER_FLOWN_S
+    if not (method or study.scene_of(scenario).flat):
+        slowing = _DIRECT_MAPS_FACTOR
     return seconds + samples(job) * beams * _FOOTPRINT_S[method] * (1 if method else slowing)
 
 

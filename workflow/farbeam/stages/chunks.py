@@ -18,7 +18,7 @@ _FEWEST_SAMPLES_BY_DEFAULT = 14_400
 _MOST_FOOTPRINTS_BY_DEFAULT = 1_000_000
 # A job that simulates observations holds their table too, and a row's own fields triple its time.
 _MOST_OBSERVED_BY_DEFAULT = 250_000
-_PIECE_BYTES = 300e6
+_PIECE_BYTES = 160e6
 
 
 class Chunk(Settings):
