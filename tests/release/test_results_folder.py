@@ -13,31 +13,34 @@ LABELS = ["scenario", "pattern_case", "beam", "method", "port", "convention", "s
 OWN_FILES = ["notes.txt", "tables/mine.csv", "figures/mine.png"]
 
 
-def tolerance(name):
+def tolerance(name, file):
     """1 µK, and what that is in degrees, psu and TECU, where a degree is up to 40 TECU."""
     # The noise is drawn at random, and the draws were never promised: 17 samples give an rms to 17 %.
     if "_noise_" in name:
         return {"rtol": 0.7}
+    # The path integral has other nodes now, which are as accurate.
+    if file.startswith("faraday_methods"):
+        return {"rtol": 1e-3 if "percent" in name else 0, "atol": 1e-4}
     return {"rtol": 1e-6, "atol": 1e-4 if "vtec" in name or name == "salinity_over_goal" else 2e-6}
 
 
-def assert_variables_kept(new, old, variables):
+def assert_variables_kept(new, old, variables, file):
     for name in variables:
         assert new[name].dims == old[name].dims, name
         assert new[name].attrs.get("units") == old[name].attrs.get("units"), name
         found = new[name].sel({dim: old[dim] for dim in old[name].dims})
         if old[name].dtype.kind == "f":
-            np.testing.assert_allclose(found, old[name], err_msg=name, **tolerance(name))
+            np.testing.assert_allclose(found, old[name], err_msg=name, **tolerance(name, file))
         else:
             np.testing.assert_array_equal(found, old[name], err_msg=name)
 
 
-def assert_rows_kept(new, old, columns):
+def assert_rows_kept(new, old, columns, file):
     labels = [name for name in old if name in LABELS or "." in name]
     found = old[labels].merge(new, on=labels, how="left", validate="one_to_one")
     for name in columns:
         if old[name].dtype.kind in "fi":
-            np.testing.assert_allclose(found[name], old[name], err_msg=name, **tolerance(name))
+            np.testing.assert_allclose(found[name], old[name], err_msg=name, **tolerance(name, file))
         else:
             assert list(found[name]) == list(old[name]), name
 
@@ -75,7 +78,7 @@ def test_a_new_run_keeps_every_file_variable_column_and_number(unpack, stored, n
         assert (root / f"figures/{figure}.pdf").read_bytes().startswith(b"%PDF")
     for file, variables in names["variables"].items():
         new = xr.load_dataset(root / file)
-        assert_variables_kept(new, with_smaps_sign(xr.load_dataset(stored / file)), variables)
+        assert_variables_kept(new, with_smaps_sign(xr.load_dataset(stored / file)), variables, file)
         assert set(names["attributes"]) <= set(new.attrs), file
         for attribute in names["attributes"][-5:]:
             assert isinstance(json.loads(new.attrs[attribute]), dict | list)
@@ -88,7 +91,7 @@ def test_a_new_run_keeps_every_file_variable_column_and_number(unpack, stored, n
         assert settings[key] == released[key]
     for file, columns in names["columns"].items():
         new, old = (pd.read_csv(each / "tables" / file) for each in (root, stored))
-        assert_rows_kept(new, with_smaps_sign(old), columns)
+        assert_rows_kept(new, with_smaps_sign(old), columns, file)
 
 
 def test_the_papers_files_keep_their_names_and_rows(paper, names, request):
