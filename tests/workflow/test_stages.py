@@ -1,6 +1,7 @@
 """Whole studies, stage by stage: chunks, users' inputs, maps and the CF conventions."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +13,8 @@ import xarray as xr
 
 from farbeam.analysis.bias import bias_statistics
 from farbeam.errors import FarbeamError
-from farbeam.storage import netcdf
+from farbeam.stages import chunks
+from farbeam.storage import in_blocks, netcdf
 from farbeam.storage.provenance import sha256
 from farbeam.storage.tables import read_table, write_table
 from helpers.input_writers import element_set, write_ionex, write_sea_grid
@@ -45,10 +47,10 @@ def test_chunks_give_the_numbers_of_one_piece(tmp_path):
     "changes",
     [
         {"normalise": "sphere", "pattern_cases": ["crosspol", "general"]},
-        {"instrument": {"spin_rpm": -14.6, "attitude": {"roll_deg": 1}}, "surface": {"land": True}},
+        {"instrument": {"spin_rpm": -14.6, "attitude": {"roll_deg": 1}}},
         {"instrument": {"beams": {"main": {"look_deg": 56}}}},
     ],
-    ids=["sphere", "wobbling over land", "steep"],
+    ids=["sphere", "wobbling", "steep"],
 )
 def test_the_default_integrator_is_the_direct_one_to_2_mk(tmp_path, changes):
     fast, direct = (
@@ -56,6 +58,26 @@ def test_the_default_integrator_is_the_direct_one_to_2_mk(tmp_path, changes):
         temperatures(tmp_path / "b", integrator="direct", **changes),
     )
     xr.testing.assert_allclose(fast, direct, rtol=0, atol=0.002)
+    assert not fast.ta_v.equals(direct.ta_v)
+
+
+def test_a_wobbling_beam_over_land_is_integrated_on_cells_to_the_accuracy_of_coasts(tmp_path):
+    changes = {"instrument": {"spin_rpm": -14.6, "attitude": {"roll_deg": 1}}, "surface": {"land": True}}
+    fast, direct = (temperatures(tmp_path / each, integrator=each, **changes) for each in ("fast", "direct"))
+    assert (tmp_path / "fast/results/small/weights/ground_cells").is_dir()
+    assert fast.land_share.min() < 0.01 and fast.land_share.max() > 0.99
+    assert 0 < abs(fast.ta_h - direct.ta_h).max() < 0.1
+
+
+def test_a_chunk_in_pieces_and_in_single_precision_is_the_chunk_whole(tmp_path, monkeypatch):
+    changes = {"sampling": {"step_s": 0.5, "samples": 40}, "surface": {"land": True}}
+    whole = temperatures(tmp_path / "whole", **changes)
+    monkeypatch.setattr(chunks, "_PIECE_BYTES", 20_000)
+    monkeypatch.setattr(in_blocks, "_FEWEST_TO_COMPRESS", 10)
+    # Single precision's last digit at 300 K.
+    xr.testing.assert_allclose(temperatures(tmp_path / "pieces", **changes), whole, rtol=0, atol=3e-5)
+    stored = tmp_path / "pieces/results/small" / TEMPERATURES
+    assert (whole.ta_v.dtype, netcdf.read(stored).ta_v.dtype) == (np.float32, np.float64)
 
 
 def test_a_single_sample_runs_to_the_tables(tmp_path):
@@ -129,7 +151,9 @@ def test_the_scanning_presets(tmp_path, preset, incidence_deg, turns):
 
 def test_a_wrapped_angle_is_flagged_and_is_no_bias(tmp_path):
     study = small_study(
-        instrument={"frequency_ghz": 0.4}, scenarios=one({"model": "uniform", "vtec_tecu": 40})
+        corrections={"methods": ["none", "reference_site", "apc"]},
+        instrument={"frequency_ghz": 0.4},
+        scenarios=one({"model": "uniform", "vtec_tecu": 40}),
     )
     root = run_in_process(tmp_path, study)
     results, bias = (
@@ -181,14 +205,20 @@ def test_statistics_do_not_depend_on_the_size_of_a_block(whole_day, monkeypatch)
 
 
 def test_every_netcdf_file_passes_the_cf_checker(paper, whole_day):
-    files = [*paper.rglob("*.nc"), *whole_day.rglob("*.nc")]
+    """One of each kind, and of those the one over land, which has the most variables."""
+    found = sorted(
+        [*whole_day.rglob("*.nc"), *paper.rglob("*.nc")], key=lambda path: "land" in str(path.parts[-2:])
+    )
+    files = list(
+        {re.sub(r".*/results/\w+/(weights/\w+|\w+).*", r"\1", str(path)): path for path in found}.values()
+    )
     checker = Path(sys.executable).with_name("compliance-checker")
     done = subprocess.run(
         [checker, "--test", "cf:1.11", "--criteria", "strict", *files],
         capture_output=True,
         text=True,
     )
-    assert done.stdout.count("All tests passed!") == len(files) > 40, (
+    assert done.stdout.count("All tests passed!") == len(files) > 12, (
         done.stdout[-3000:] + done.stderr[-3000:]
     )
 

@@ -13,6 +13,8 @@ from farbeam.storage.tables import write_table
 
 
 def run(job: Job[MeritStage]) -> None:
+    flight = job.settings.radiometer.flight
+    assert flight
     rows = [
         {
             "beam": channel.name,
@@ -24,7 +26,7 @@ def run(job: Job[MeritStage]) -> None:
         for channel in channels_of(job, job.settings.radiometer)
         for (port, merit), share in zip(
             port_merits(channel.antenna.pattern).items(),
-            spillover(channel.antenna, channel.flight),
+            spillover(channel.antenna, flight),
             strict=True,
         )
     ]

@@ -61,8 +61,15 @@ def antenna_temperatures(
 
 def _alone(study: Study, scenario: str) -> Study:
     """Without all that has no bearing on this scenario's temperatures."""
-    others = {"sweep": None, "as_built": None, "compare_with_paper": False, "compare_faraday_methods": []}
-    return study.model_copy(update=others | {"scenarios": {scenario: study.scenarios[scenario]}})
+    return study.model_copy(
+        update={
+            "scenarios": {scenario: study.scenarios[scenario]},
+            "sweep": None,
+            "as_built": None,
+            "compare_with_paper": False,
+            "compare_faraday_methods": [],
+        }
+    )
 
 
 def _simulated(study: Study, scenario: str) -> xr.Dataset:

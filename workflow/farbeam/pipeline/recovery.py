@@ -15,7 +15,7 @@ NEW_CODE = "farbeam's code has changed"
 
 def stale_files(plan: Plan, may_write: bool = False) -> dict[str, str]:
     """Each output of a job whose files are there but cannot be trusted, with the reason."""
-    stale = {}
+    stale: dict[str, str] = {}
     for job in _jobs_with_files(plan):
         path = record_path(job.folder, job.target)
         record = Record.read(path)

@@ -82,9 +82,10 @@ def serve(descriptor: int, load: Callable[[], None], work: Callable[[list[str]],
         work(words)
 
     try:
-        while sys.stdin not in (
-            ready := wait([sys.stdin, listener, *jobs, *(each.sentinel for each in jobs.values())])
-        ):  # type: ignore[list-item]
+        while True:
+            ready = wait([sys.stdin.fileno(), listener, *jobs, *(each.sentinel for each in jobs.values())])
+            if sys.stdin.fileno() in ready:
+                return
             for connection in [each for each, job in jobs.items() if each in ready or job.sentinel in ready]:
                 _finish(connection, jobs.pop(connection), abandoned=connection in ready)
             if listener in ready:

@@ -17,7 +17,7 @@ def track_dataset(track: Track, mounts: Mapping[str, Mount]) -> xr.Dataset:
     aimed = boresights(track, list(mounts.values()))
     rays = grounded(track, aimed)
     places = zip(("lat", "lon", "incidence"), (*rays.ground_lat_lon_deg, rays.incidence_deg), strict=True)
-    return xr.Dataset(
+    dataset = xr.Dataset(
         {
             "position": (("xyz", "time"), track.position_km),
             "forward": (("xyz", "time"), track.forward),
@@ -35,6 +35,8 @@ def track_dataset(track: Track, mounts: Mapping[str, Mount]) -> xr.Dataset:
             "beam": list(mounts),
         },
     )
+    dataset["incidence"].attrs["coordinates"] = "lat lon"
+    return dataset
 
 
 def read_track(path: Path, samples: slice | None = None) -> Track:

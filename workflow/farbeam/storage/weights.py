@@ -49,14 +49,13 @@ def weights_dataset(channel: Channel, method: Method) -> xr.Dataset:
     starts = dict(
         zip(tables, np.cumsum([0] + [each.shape[1] ** 2 for each in tables.values()]), strict=False)
     )
-    return dataset.assign(
+    dataset = dataset.assign(
         layer_weights=(("pattern_case", "layer_cell", "stokes_in", "stokes_out"), cells),
         layer_start=("layer", np.array([starts[id(each.table)] for each in layers], dtype="int32")),
         layer_size=("layer", np.array([each.table.shape[1] for each in layers], dtype="int32")),
-        **{
-            f"layer_{key}": ("layer", np.array([getattr(each, key) for each in layers]))
-            for key in _LAYER_KEYS
-        },
+    )
+    return dataset.assign(
+        {f"layer_{key}": ("layer", np.array([getattr(each, key) for each in layers])) for key in _LAYER_KEYS}
     )
 
 
