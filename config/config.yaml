@@ -49,5 +49,5 @@ scenarios:
     surface: {land: true}
 
 compare_faraday_methods: [lsa, hsa]
-# Not tec_map, whose default map is the very IRI that these scenarios fly through.
+# Not tec_map, since its default map is from IRI, which these scenarios fly through.
 corrections: {methods: [none, reference_site, apc, model, unrotated]}

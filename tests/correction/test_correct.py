@@ -35,6 +35,11 @@ def test_with_a_study_rss_footprints_give_rss_salinity(rss_files):
     assert corrected.coast_km[[4, 6]].max() < 100 < corrected.coast_km[sea].min()
 
 
+def test_a_reflected_sky_that_may_be_taken_off_twice_is_warned_of(rss_files):
+    with pytest.warns(FarbeamWarning, match="although sky_k is 0"):
+        farbeam.correct(rss_files[0], apc=rss_files[1], study=small_study(scene="real"), **RSS)
+
+
 def test_spillover_that_sees_the_sky_is_undone_exactly():
     spillover, tv_k, th_k, double_rad = 0.09, 120.0, 80.0, np.radians(2 * 12)
     q_k, t3_k = (tv_k - th_k) * np.cos(double_rad), (tv_k - th_k) * np.sin(double_rad)

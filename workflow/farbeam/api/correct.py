@@ -87,6 +87,11 @@ def correct(
         from farbeam.api.to_surface import SurfaceRetrieval
 
         retrieval = SurfaceRetrieval.of(study, scenario, table)
+        if options.sky_k == 0 and retrieval.settings.scene.sky.shines:
+            warn(
+                "The sky's reflection in the sea is taken off although sky_k is 0. If that is out already, "
+                "give the study `sky: {galaxy: false, sun: false, moon: false}`."
+            )
     found: dict[str, Array] = {}
     for (case, name), rows, matrix in _by_matrix(table, matrices, beam):
         matrix = replace(matrix, sky_k=options.sky_k)

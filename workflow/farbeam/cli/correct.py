@@ -1,22 +1,26 @@
 """`farbeam correct`: measured antenna temperatures in, corrected ones out."""
 
+import csv
+import re
 import sys
 import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from farbeam.api.correct import correct
 from farbeam.errors import FarbeamError, FarbeamWarning
+from farbeam.numerics.arrays import Array, blocks
 from farbeam.readers.tables.delimited import DelimitedTable
 from farbeam.readers.tables.measured import FOOTPRINTS, TEMPERATURES
 from farbeam.storage.atomic import atomic_path
 
 _FORMATS = (".csv", ".nc", ".nc4")
-_FORMULA = r"^(?![+-][\d.,]+(?:[eE][+-]?\d+)?$)(?=[=+\-@\t\r])"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_SIGNED = re.compile(r"[+-][\d.,]+(?:[eE][+-]?\d+)?\s*")
+_ROWS_PER_BLOCK = 50_000
 
 
 def main(path: Path, output: Path, variable: list[str], unit: list[str], **options: Any) -> int:
@@ -33,9 +37,9 @@ def main(path: Path, output: Path, variable: list[str], unit: list[str], **optio
         print(f"farbeam: warning: {text}", file=sys.stderr)
     with atomic_path(output) as partial:
         if output.suffix.lower() == ".csv":
-            _rows(corrected, path, variables, options["study"] is not None).to_csv(
-                partial, index=False, float_format="%.9g", lineterminator="\n", compression=None
-            )
+            columns = (*TEMPERATURES, *(FOOTPRINTS if options["study"] else ()))
+            is_text = "source_line" in corrected.coords
+            _write_csv(corrected, DelimitedTable(path, columns, variables) if is_text else None, partial)
         else:
             corrected.drop_encoding().to_netcdf(partial, engine="netcdf4")
     angle_deg = corrected["faraday_angle"].values
@@ -55,18 +59,31 @@ def _pairs(words: list[str], option: str) -> dict[str, str]:
     return {name.strip(): value for name, _, value in (word.partition("=") for word in words)}
 
 
-def _rows(
-    corrected: xr.Dataset, path: Path, variables: dict[str, str], with_footprints: bool
-) -> pd.DataFrame:
+def _write_csv(corrected: xr.Dataset, given: DelimitedTable | None, path: Path) -> None:
     """A text file's own columns come first. One that has a result's name is kept as `input_<name>`."""
-    if "source_line" in corrected.coords:
-        given = DelimitedTable(path, (*TEMPERATURES, *(FOOTPRINTS if with_footprints else ())), variables)
-        names = [f"input_{name}" if name in corrected.data_vars else name for name in given.names]
-        results = pd.DataFrame({name: each.values for name, each in corrected.data_vars.items()})
-        table = pd.concat([pd.DataFrame(given.texts(), columns=names), results], axis=1)
+    names = list(map(str, corrected.data_vars))
+    if given:
+        headings, rows = [f"input_{name}" if name in names else name for name in given.names], given.texts()
     else:
-        table = (corrected if corrected.dims else corrected.expand_dims("row")).to_dataframe().reset_index()
-        table = table[[*(name for name in table if name not in corrected.data_vars), *corrected.data_vars]]
-    # A leading apostrophe stops a spreadsheet from running a cell as a formula.
-    table.columns = table.columns.str.replace(_FORMULA, "'", regex=True)
-    return table.replace(_FORMULA, "'", regex=True)
+        whole = corrected if corrected.dims else corrected.expand_dims("row")
+        places = whole.to_dataframe(whole[names[0]].dims).reset_index()
+        headings = [name for name in places if name not in names]
+        rows = (list(map(str, row)) for row in places[headings].itertuples(index=False))
+    results = [corrected[name].values.ravel() for name in names]
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(map(_as_text, [*headings, *names]))
+        for block in blocks(results[0].size, _ROWS_PER_BLOCK):
+            cells = zip(*(_cells(values[block]) for values in results), strict=True)
+            writer.writerows([*map(_as_text, next(rows)), *own] for own in cells)
+
+
+def _cells(values: Array) -> list[Any]:
+    if values.dtype == bool:
+        return list(values.tolist())
+    return ["" if value != value else f"{value:.9g}" for value in values.tolist()]
+
+
+def _as_text(cell: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running the cell as a formula."""
+    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) and not _SIGNED.fullmatch(cell) else cell

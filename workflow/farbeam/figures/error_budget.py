@@ -40,8 +40,7 @@ def draw_error_budget(results: Results, spec: FigureSpec) -> Figure:
     for panel in axes[:, 0]:
         panel.set_yticks(range(len(names)), names)
         panel.set_ylim(len(names) - 0.5, -0.5)
-    # The legend cannot say in which rows a prior is flown, so it says so if any is.
-    flattered = table["prior_is_flown"].groupby("method").any()
+    flattered = table["prior_is_flown"].groupby("method").mean()
     keys = [
         key(method_label(name, flattered[name]), linestyle="none", **METHOD_STYLES[name]) for name in methods
     ]

@@ -89,8 +89,10 @@ def _drawn(
     return figure, axes
 
 
-def method_label(method: str, flattered: bool) -> str:
-    return METHOD_LABELS[method] + (" (its prior is flown)" if flattered else "")
+def method_label(method: str, flattered: float) -> str:
+    """`flattered` is the share of the rows in which its prior is flown."""
+    note = " (its prior is flown)" if flattered == 1 else " (prior flown in some rows)"
+    return METHOD_LABELS[method] + (note if flattered else "")
 
 
 def _draw_methods(axes: Axes, x: Any, errors: xr.DataArray) -> None:

@@ -95,10 +95,10 @@ class DelimitedTable:
             return None
         return {name: rows[name].tolist() if name in texts else rows[name] for name in self._places}
 
-    def texts(self) -> list[list[str]]:
+    def texts(self) -> Iterator[list[str]]:
         """Every row's cells as they are written, one under each of `names`."""
         width = len(self.names)
-        return [row[:width] + [""] * (width - len(row)) for _, row in self._all_rows()]
+        return (row[:width] + [""] * (width - len(row)) for _, row in self._all_rows())
 
     def _is_units_row(self, row: list[str]) -> bool:
         """Whether the row has words, and no number but the unit 1, where numbers and times belong."""

@@ -92,7 +92,11 @@ def _released_normalise(dataset: xr.Dataset) -> str | None:
 
 
 def _from_table(path: Path, convention: str) -> Matrices:
-    rows = Table(path, _COLUMNS, max_rows=MAX_ROWS).read()
+    try:
+        rows = Table(path, _COLUMNS, max_rows=MAX_ROWS).read()
+    except FarbeamError as error:
+        # `variables` is for the measurements, so that advice would mislead here.
+        raise FarbeamError(str(error).partition("; map the file's")[0]) from None
     if "convention" in rows and "normalise" not in rows:
         if (beside := path.absolute().parent.parent / "apc" / "apc.nc").is_file():
             return read_matrices(beside, convention, None)
