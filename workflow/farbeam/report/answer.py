@@ -24,6 +24,7 @@ def answer(table: Headline) -> dict[str, Any]:
         "count": len(angle_deg),
         "shortened": shortened,
         "flattered": table.flattered.any().to_dict(),
+        "worst_flattered": (table.flattered & (angle_deg == angle_deg.max())).any().to_dict(),
         "flown_prior": FLOWN_PRIOR,
         "rows": [
             {

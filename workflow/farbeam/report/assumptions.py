@@ -28,7 +28,7 @@ def _described(scenes: list[SceneSettings]) -> str:
     surface = "your map of brightness" if all(mapped) else "a sea" if "wind" in always else "a flat sea"
     if any(mapped) and not all(mapped):
         at_times.append("your map of brightness")
-    text = f"{surface} with {_listed(always)}" if always else f"{surface} alone"
+    text = f"{surface} with {_listed(always)}" if always else surface + " alone" * (not at_times)
     return f"{text} (with {_listed(at_times)}{_IN_SOME})" if at_times else text
 
 
