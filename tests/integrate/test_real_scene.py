@@ -55,6 +55,19 @@ def test_wobbling_over_the_open_sea_and_over_coasts(preset):
         np.testing.assert_allclose(fast.terms_k[name], values_k, rtol=0, atol=3 * COAST_K, err_msg=name)
 
 
+@pytest.mark.parametrize("preset", ["smap", "aquarius"])
+def test_the_brightest_galaxy_in_a_calm_sea(preset):
+    surface = {"land": False, "ice_fraction": 0, "wind_m_s": 3}
+    keys = {"name": "real", "instrument": {"preset": preset}, "scene": "real", "surface": surface}
+    scenarios = {"a": SCENARIO | {"start": "2012-09-25T00:00:00Z"}}
+    track, (channel, *_), scene = flown(
+        keys | {"scenarios": scenarios, "sampling": {"step_s": 34, "samples": 170}}
+    )
+    galaxy_k = observe(track, [channel], scene, terms=True)[0].terms_k["galaxy_reflected"][1, 0]
+    assert galaxy_k.max() > 1.5
+    assert worst_k(track[np.sort(np.argsort(-galaxy_k)[:2])], channel, scene) < OPEN_SEA_K
+
+
 def test_direct_has_converged_at_a_coast():
     track, channel, scene = mission("smap")
     assert direct_change_k(picked(track, channel, scene, 1, 1)[1], channel, scene) < 0.1 * COAST_K

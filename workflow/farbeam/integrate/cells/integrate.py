@@ -14,7 +14,8 @@ from farbeam.integrate.cells.ground_table import Panels, ground_table
 from farbeam.integrate.cells.ionosphere_table import ionosphere_table, ionosphere_timing, map_interval
 from farbeam.integrate.cells.lattice import Group, cell_step, groups, spacing_km
 from farbeam.integrate.cells.requests import Beam, Request, requests
-from farbeam.integrate.cells.sky_table import SkyTable, main_beam_remainder, sky_table
+from farbeam.integrate.cells.sky_remainder import SkyRemainder
+from farbeam.integrate.cells.sky_table import SkyTable, sky_table
 from farbeam.integrate.cells.stations import shared_stations
 from farbeam.integrate.channel import Channel
 from farbeam.integrate.sums import TOTAL, DiskSums
@@ -70,7 +71,7 @@ def integrate_on_cells(
         while running:
             collect(running.popleft())
     return [
-        _disk_sums(beam, own, track, scene, sky, faraday.frequency_ghz, names)
+        _disk_sums(beam, own, track, scene, sky, faraday, names)
         for beam, own in zip(beams, sums, strict=True)
     ]
 
@@ -149,7 +150,7 @@ def _disk_sums(
     track: Track,
     scene: Scene,
     sky: SkyTable,
-    frequency_ghz: float,
+    faraday: Faraday,
     names: tuple[str, ...] | None,
 ) -> DiskSums:
     # On (set, member, Stokes, case, time).
@@ -161,12 +162,9 @@ def _disk_sums(
     terms = by_term.sum(axis=1)
     unrotated = by_term[:, :2].sum(axis=(0, 1)) + unrotated_q + unrotated_t3
     if scene.sky and sky.skies_k.size:
-        water = complex(scene.sea.permittivity(frequency_ghz, 15.0, 35.0))
-        width_deg = beam.channel.antenna.width_deg
-        remainder = main_beam_remainder(
-            scene.sky, sky, track, beam.frame, width_deg, water, frequency_ghz, sums[antenna_pass.ROUGH]
-        )
+        antenna, rough_sums = beam.channel.antenna, sums[antenna_pass.ROUGH]
+        remainder = SkyRemainder(scene, faraday, sky, antenna, track, beam.frame, rough_sums).integrals()
         terms[sky.map_row] += remainder
-        # It has no cross-polar part, so its I is the same with no ionosphere; only I is read from this sum.
+        # Only I is read from this sum, and the ionosphere hardly changes the I of so small a term.
         unrotated += remainder
     return DiskSums(dict(zip(names or [TOTAL], terms, strict=True)), unrotated, disk, land)

@@ -1,9 +1,4 @@
-"""The sky, as the kernel reflects it, and what that leaves out in the main beam.
-
-For each cell the kernel reads the sky in the specular direction, blurred by a round Gaussian as wide as the
-waves make it. That serves the side lobes. The true blur is longer in the plane of incidence, mixes the
-polarisations and spreads the bright sources; a few exact rays across the main beam add that difference.
-"""
+"""The sky as the kernel reflects it: in the specular direction, blurred as much as the waves blur it."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from farbeam.geometry.celestial import earth_to_j2000
-from farbeam.geometry.pointing import grounded
 from farbeam.geometry.track import Track
 from farbeam.integrate.cells.outline import band_angles_rad
 from farbeam.numerics.arrays import Array, dot
 from farbeam.numerics.compiled import compiled, inlined
 from farbeam.numerics.lane_math import F, clipped
-from farbeam.scene.fresnel import flat_emissivity
 from farbeam.scene.sky.lookup import cell_of, read
 from farbeam.scene.sky.pyramid import Pyramid
 from farbeam.scene.sky.sky import MAP_NAME, Sky, reflected_term
@@ -87,51 +80,8 @@ def read_blurred(skies_k: Array, level: float, cell: int, north: float, east: fl
     )
 
 
-def main_beam_remainder(
-    sky: Sky,
-    table: SkyTable,
-    track: Track,
-    frame: Array,
-    width_deg: float,
-    water: complex,
-    frequency_ghz: float,
-    rough_sums: Array,
-) -> Array:
-    """On (Stokes, case, time). `rough_sums` is the kernel's set of that name, on (member, Stokes, case, time).
-
-    `water` is any sea water's permittivity; the remainder is small, and hardly depends on it.
-    """
-    nodes, weights = np.polynomial.hermite_e.hermegauss(2 if width_deg < 4 else 3 if width_deg < 10 else 5)
-    x, y = (each.ravel() for each in np.meshgrid(*[np.radians(nodes * min(width_deg, 30) / 2.355)] * 2))
-    weights = np.outer(weights, weights).ravel() / (2 * np.pi)
-    directions = np.einsum(
-        "xat,ar->xtr", frame, np.stack([x, y, np.ones(x.size)]) / np.sqrt(1 + x * x + y * y)
-    )
-    aimed = track.rays(directions)
-    rays = grounded(track, aimed)
-    weights = aimed.on_earth * weights / np.maximum(aimed.on_earth @ weights, 1e-9)[:, None]
-
-    reflected, weighted = rough_sums[:2, :2, -1].sum(axis=1)
-    # Beside a coast the blurred sea's share can be next to nothing, of either sign.
-    variance = np.clip(weighted / np.where(np.abs(reflected) > 1e-9, reflected, 1), 0.002, 0.06)
-    variance = np.ascontiguousarray(np.broadcast_to(variance[:, None], rays.cos_incidence.shape))
-    exact_k = sky.galaxy_reflection_k(rays, variance, water, frequency_ghz)
-    specular = np.ascontiguousarray(rays.direction + 2 * rays.cos_incidence * rays.ground_normal)
-    reflectivity = 1 - flat_emissivity(water.real, -water.imag, rays.cos_incidence)
-    exact_k[:2] -= reflectivity * _round_blur_k(
-        table.skies_k, table.to_j2000, specular, variance, rays.cos_incidence
-    )
-    tv, th, t3 = (exact_k / reflectivity[1] * weights).sum(axis=-1)
-
-    # Each member is a response to an I of 1 K; the cross-polar share of so small a term is left out.
-    plain, _, cosine, sine = rough_sums[:, :2]
-    q = (tv - th) * cosine + t3 * sine
-    third = 2 * ((tv - th) * sine - t3 * cosine).mean(axis=0)
-    return np.stack([(tv + th) * plain[0] + q[0], (tv + th) * plain[1] - q[1], third, 0 * third])
-
-
 @compiled
-def _round_blur_k(skies_k: Array, to_j2000: Array, specular: Array, variance: Array, cosine: Array) -> Array:
+def round_blur_k(skies_k: Array, to_j2000: Array, specular: Array, variance: Array, cosine: Array) -> Array:
     values_k = np.empty(cosine.shape)
     for time in range(cosine.shape[0]):
         for ray in range(cosine.shape[1]):
