@@ -198,7 +198,7 @@ def test_doubtful_input_is_warned_of(tmp_path):
     (tmp_path / "old.tle").write_text("".join(element_set(epoch="12200.00000000")))
     study = small_study(surface={"sst_c": 1}, **beam(cross_pol_phase_deg=90))
     study["instrument"]["orbit"] = {"model": "tle", "file": "old.tle"}
-    cold, stale, unused = check_study(parse_study(study, tmp_path, "study"), "study")
+    stale, cold, unused = check_study(parse_study(study, tmp_path, "study"), "study")
     assert "extrapolated to 1 °C" in cold
     assert "cross_pol_phase_deg is not used" in unused
     assert "stale TLE: samples lie up to 123 days" in stale

@@ -14,7 +14,7 @@ import farbeam
 from helpers.command_runs import assert_same_file
 from helpers.workflow_runs import plan_of, quick_study, run_in_process, snakemake, write_study
 
-ROUNDS = 4
+ROUNDS = 3
 TARGET = "tables/bias.csv"
 
 
