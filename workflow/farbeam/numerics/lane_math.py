@@ -1,10 +1,14 @@
 """Functions in single precision, by arithmetic alone, so that the loops that call them vectorise."""
 
+from collections.abc import Callable
+from typing import Any, cast
+
 import numpy as np
 
 from farbeam.numerics.compiled import inlined
 
-F = np.float32
+# Compiled code takes a number of either precision where an annotation says `float`.
+F = cast("Callable[[Any], float]", np.float32)
 
 # Least-squares fits. The first gives atan(x) / x in x², in degrees, to 4e-5° for |x| ≤ 1.
 _ARCTANGENT = tuple(

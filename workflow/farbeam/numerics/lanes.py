@@ -7,8 +7,11 @@ side in memory, these functions work on all of them in one instruction.
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba import extending, types
+from numba.extending import models, register_model
+
+# Callers leave out the first argument, which Numba's own annotations do not know.
+intrinsic: Any = extending.intrinsic
 
 _FLAGS = ("contract", "reassoc", "nsz")
 _INT32 = ir.IntType(32)
