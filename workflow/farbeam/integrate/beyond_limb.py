@@ -11,13 +11,13 @@ from farbeam.integrate.points import add_direct_points, add_mirrored_points
 from farbeam.integrate.sky_pattern import SkyNodes, sky_pattern
 from farbeam.numerics.arrays import Array, dot
 from farbeam.numerics.compiled import compiled
+from farbeam.numerics.lane_math import F
 from farbeam.scene.scene import Scene
 from farbeam.scene.sky.lookup import cell_of, read
 from farbeam.scene.sky.pyramid import Pyramid, levels_for
 from farbeam.scene.sky.sky import MAP_NAME, UNIFORM_K, direct_term
 from farbeam.scene.sky.sources.base import Observer
 
-_F = np.float32
 _SAMPLES_PER_BLOCK = 8000
 _LANES = 16
 
@@ -82,7 +82,7 @@ def map_beyond_limb(
     first = np.searchsorted(np.maximum.accumulate(nodes.theta_deg + nodes.spacing_deg / 2), inside_deg)
     first = np.maximum(first - (first - nodes.theta_deg.size) % _LANES, 0)
     # For each sample: rows that turn a node into J2000; toward the Earth's centre; its pole; and the limb.
-    views = np.empty((first.size, 6, 3), _F)
+    views = np.empty((first.size, 6, 3), np.float32)
     views[:, :3] = to_j2000 @ frame.transpose(2, 0, 1)
     views[:, 3], views[:, 4] = to_centre.T, frame[2].T * np.sqrt(stretch[2] ** 2 - 1)
     views[:, 5] = np.transpose([np.cos(limb_rad), 1 / np.sin(limb_rad), 0 * limb_rad])
@@ -97,7 +97,7 @@ def map_beyond_limb(
         nodes.weights,
         views,
         first,
-        _F(UNIFORM_K - COLD_SKY_K),
+        F(UNIFORM_K - COLD_SKY_K),
     )
     return sums.reshape(4, -1, first.size)
 
@@ -116,7 +116,7 @@ def _summed(
 ) -> Array:
     """A node that straddles the limb counts in part."""
     sums, count = np.zeros((weights.shape[0], first.size)), start.size
-    cells, work = np.zeros(count, np.int32), np.zeros((3, count), _F)
+    cells, work = np.zeros(count, np.int32), np.zeros((3, count), np.float32)
     for sample in range(first.size):
         (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = views[sample, 0], views[sample, 1], views[sample, 2]
         (cx, cy, cz), (px, py, pz), (cos_limb, cosec_limb, _) = (
@@ -135,15 +135,15 @@ def _summed(
         for node in range(low, high):
             x, y, z = direction[0, node], direction[1, node], direction[2, node]
             polar = px * x + py * y + pz * z
-            cosine = (cx * x + cy * y + cz * z) * (_F(1) - _F(0.5) * polar * polar)
+            cosine = (cx * x + cy * y + cz * z) * (F(1) - F(0.5) * polar * polar)
             past = (cos_limb - cosine) * cosec_limb * sharpness[node]
-            work[2, node] = min(max(_F(0.5) + past, _F(0)), _F(1))
+            work[2, node] = min(max(F(0.5) + past, F(0)), F(1))
         for node in range(low, high):
             work[2, node] *= (
                 read(levels_k, cells[node], work[0, node], work[1, node], per_deg[node]) + offset_k
             )
         for output in range(weights.shape[0]):
-            total = _F(0)
+            total = F(0)
             for node in range(low, high):
                 total += weights[output, node] * work[2, node]
             sums[output, sample] = total

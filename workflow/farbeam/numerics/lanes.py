@@ -29,7 +29,8 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, kind, ir.VectorType(ir.FloatType(), kind.count))
 
 
-def _pointer(context: Any, builder: Any, array_kind: Any, array: Any, index: Any, kind: _Lanes) -> Any:
+def _pointer(context: Any, builder: Any, array_kind: Any, arguments: Any, kind: _Lanes) -> Any:
+    array, index = arguments[:2]
     data = context.make_array(array_kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), context.get_value_type(kind).as_pointer())
 
@@ -38,7 +39,7 @@ def _loader(count: int) -> Any:
     @intrinsic
     def load(_: Any, array: Any, index: Any) -> Any:
         def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return builder.load(_pointer(context, builder, array, *arguments, signature.return_type), align=4)
+            return builder.load(_pointer(context, builder, array, arguments, signature.return_type), align=4)
 
         return (_Lanes(count)(array, types.intp), code) if array.dtype == types.float32 else None
 
@@ -52,7 +53,7 @@ load_8, load_16 = _loader(8), _loader(16)
 @intrinsic
 def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _pointer(context, builder, array, *arguments[:2], lanes), align=4)
+        builder.store(arguments[2], _pointer(context, builder, array, arguments, lanes), align=4)
         return context.get_dummy_value()
 
     return (types.none(array, types.intp, lanes), code) if array.dtype == types.float32 else None

@@ -150,7 +150,7 @@ class Study(Settings):
     """IGRF-14 ends with 2029. For dates up to 2050, `extrapolate` continues its last rate of change and
     `hold` keeps its last field, each with a warning."""
     normalise: Literal["disk", "sphere"] = "disk"
-    """Divide each port by its power over the visible disk, or over the sphere with the sky beyond the limb."""
+    """Divide each port by its power over the visible disk, or over the sphere with the sky past the limb."""
     integrator: Literal["fast", "direct"] = "fast"
     """`direct` is the slow, plain reference."""
     chunk_samples: Count | None = Field(None, ge=1)

@@ -113,7 +113,8 @@ def _children(node: Any, annotation: Any, other_models: bool) -> dict[str, tuple
     """Each key under a node, with its value and type. A block that the study leaves out has its keys too."""
     if isinstance(node, dict):
         return {key: (item, annotation) for key, item in node.items()}
-    parts = list(classes_in(annotation)) if other_models or not isinstance(node, BaseModel) else []
+    parts: list[type[BaseModel]] = []
+    parts += classes_in(annotation) if other_models or not isinstance(node, BaseModel) else []
     parts += [type(node)] if isinstance(node, BaseModel) else []
     return {
         key: (getattr(node, key, None) if isinstance(node, BaseModel) else None, field.annotation)

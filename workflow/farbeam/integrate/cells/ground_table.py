@@ -52,7 +52,7 @@ class Panels:
 
 
 class GroundTable(NamedTuple):
-    """`values` is on (cell, incidence, column), and `index` gives the cell at each place of the lattice.
+    """`values` is on (cell, incidence, column), and `cell_at` gives the cell at each place of the lattice.
 
     `positions` gives, for each step of the cosine, its panel's first node, lower edge and inverse width.
     `for_glint` is on (cell, 8): the sea's fraction, its permittivity's two parts, and the zenith opacity.
@@ -62,7 +62,7 @@ class GroundTable(NamedTuple):
     stokes_count: int
     has_harmonics: bool
     for_glint: Array
-    index: Array
+    cell_at: Array
     first_row: int
     first_column: int
     shift: int
@@ -106,10 +106,9 @@ def ground_table(
         parts.append(_columns(ground, scene.upwelling(ground, cosines), cosines, term_names))
         if scene.sky:
             water = np.asarray(ground.sea_permittivity)
-            for place, each in enumerate(
-                (ground.sea_fraction, water.real, -water.imag, ground.zenith_opacity)
-            ):
-                for_glint[block, place] = each
+            columns = (ground.sea_fraction, water.real, -water.imag, ground.zenith_opacity)
+            for place, values in enumerate(columns):
+                for_glint[block, place] = values
     names = term_names or ("",)
     wind_term = names.index("wind") if "wind" in names else 0
     return GroundTable(

@@ -103,8 +103,8 @@ def _sum_layer(
     sums: Array,
 ) -> None:
     terms, cells = work[s.GROUND + ground.values.shape[2] * _B :], np.zeros(_B, np.int64)
-    spans = np.empty(((ground.index.shape[0] + 1) << ground.shift, 2), np.int64)
-    index, shift, timing, sky = ground.index, ground.shift, stations.timing, stations.sky
+    spans = np.empty(((ground.cell_at.shape[0] + 1) << ground.shift, 2), np.int64)
+    index, shift, timing, sky = ground.cell_at, ground.shift, stations.timing, stations.sky
     patterns = layer.patterns
     harmonics = work[scene_pass.FIRST_TERM + ground.term_count * ground.stokes_count * _B :]
     for view in range(views.stations.size):

@@ -64,9 +64,8 @@ def outlines(
         ]
     )
     corners = np.empty((altitude_km.size, _CORNERS, 2))
-    _corners(
-        *(np.ascontiguousarray(each) for each in (position_km, up, frame, bounds)), rim, axes, step, corners
-    )
+    position_km, up, frame = map(np.ascontiguousarray, (position_km, up, frame))
+    _corners(position_km, up, frame, bounds, rim, axes, step, corners)
     return corners
 
 

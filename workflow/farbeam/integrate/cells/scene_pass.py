@@ -101,8 +101,8 @@ def add_sky(work: Array, count: int, to_j2000: Array, skies_k: Array, sharp: boo
             work[s.RAY_Y + i] + twice * work[s.UP_Y + i],
             work[s.RAY_Z + i] + twice * work[s.UP_Z + i],
         )
-        cell, work[s.SECOND + i], work[s.THIRD + i] = cell_of(x, y, z)
-        work[s.FIRST + i], work[s.FOURTH + i] = F(cell), blur_level(work[SLOPES + i], work[s.COSINE + i])
+        first, work[s.SECOND + i], work[s.THIRD + i] = cell_of(x, y, z)
+        work[s.FIRST + i], work[s.FOURTH + i] = F(first), blur_level(work[SLOPES + i], work[s.COSINE + i])
     for i in range(count):
         cell, north, east = int(work[s.FIRST + i]), work[s.SECOND + i], work[s.THIRD + i]
         rough_k = work[s.FOURTH + i] = read_blurred(skies_k, work[s.FOURTH + i], cell, north, east)

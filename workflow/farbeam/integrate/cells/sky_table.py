@@ -72,7 +72,7 @@ def blur_level(slope_variance: float, cosine: float) -> float:
 
 
 @inlined
-def read_blurred(skies_k: Array, level: float, cell: int, north: float, east: float) -> float:
+def read_blurred(skies_k: Array, level: float, cell: int | np.int32, north: float, east: float) -> float:
     lower = int(level)
     sharper_k = read(skies_k, cell + lower * MAP_SIZE, north, east)
     return sharper_k + (level - F(lower)) * (

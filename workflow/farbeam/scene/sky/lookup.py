@@ -36,7 +36,7 @@ def cell_of(x: float, y: float, z: float, per_deg: int = 1) -> tuple[np.int32, f
 
 
 @inlined
-def read(flat_k: Array, cell: np.int32, north: float, east: float, per_deg: int = 1) -> float:
+def read(flat_k: Array, cell: int | np.int32, north: float, east: float, per_deg: int = 1) -> float:
     # Unsigned indices spare Numba's test for negative ones.
     first = np.uint64(cell)
     above = first + np.uint64(360 * per_deg + 1)
