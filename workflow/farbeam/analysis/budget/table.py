@@ -50,10 +50,10 @@ def error_budget(
         warn(f"as_built: in scenario {runs.scenario} a beam has no sample over open sea, so no budget.")
     nothing = Spread(0 * nominal.rms, nominal.misfit)
     lines = {source: found.get(source, nothing) for source in (*paths, ALL)}
-    labels = (belief.pattern_cases, belief.instrument.beams, methods, lines)
+    labels = (list(belief.pattern_cases), list(belief.instrument.beams), list(methods), list(lines))
     return xr.Dataset(
         {name: (_DIMS, values) for name, values in _columns(list(lines.values()), nominal).items()},
-        {name: list(each) for name, each in zip(_DIMS, labels, strict=True)},
+        dict(zip(_DIMS, labels, strict=True)),
         {"full_runs": runs.count},
     )
 
