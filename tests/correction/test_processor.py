@@ -10,6 +10,7 @@ from farbeam.storage import netcdf
 from farbeam.storage.apc import dataset_apc
 from farbeam.storage.tables import read_table
 from farbeam.study.load import merged, parse_study
+from helpers.ephemerides import table
 from helpers.workflow_runs import run_in_process, small_study
 
 METHODS = {"methods": ["none", "apc", "model"]}
@@ -143,6 +144,24 @@ def test_a_boresight_off_the_earth_is_neither_corrected_nor_scored(tmp_path):
     assert np.isfinite(read_table(root / "tables/bias.csv").mean_bias_deg).all()
 
 
+@pytest.mark.parametrize("scans", [False, True])
+def test_the_turn_of_a_known_attitude_is_not_taken_for_faraday_rotation(tmp_path, scans):
+    """A pitch p turns a beam that looks sideways by about p / sin(look): here 3.5°, and 8.7° by the file."""
+    study = small_study(sampling={"step_s": 61, "samples": 5})
+    if scans:
+        study["instrument"] |= {"spin_rpm": 15, "attitude": {"pitch_deg": 2}}
+    else:
+        table(np.arange(0, 420, 60), pitch_deg=[0, 5, -5, 0, 0, 0, 0]).to_csv(
+            tmp_path / "states.csv", index=False
+        )
+        study["instrument"]["orbit"] = {"model": "ephemeris", "file": "states.csv"}
+        del study["scenarios"]["flat"]["start"]
+    scores = scores_of(run_in_process(tmp_path, study | {"corrections": METHODS}))
+    assert scores.angle_rms_deg["none"] > 2
+    assert scores.angle_rms_deg["apc"] < 0.1 and scores.angle_rms_deg["model"] < 0.01
+    assert scores.q_rms_k["model"] < 0.01
+
+
 def test_a_map_of_brightness_is_scored_for_all_but_salinity(tmp_path):
     axes = {"lat": np.arange(-85.0, 90, 10), "lon": np.arange(-175.0, 180, 10)}
     maps = {
@@ -151,7 +170,10 @@ def test_a_map_of_brightness_is_scored_for_all_but_salinity(tmp_path):
     }
     xr.Dataset(maps, axes).to_netcdf(tmp_path / "tb.nc")
     study = small_study(surface={"brightness": {"path": "tb.nc"}}, sampling={"step_s": 6, "samples": 5})
-    none = scores_of(run_in_process(tmp_path, study)).loc["none"]
+    root = run_in_process(tmp_path, study | {"as_built": {"instrument.beams.main.clocking_deg": 0.3}})
+    none, budget = scores_of(root).loc["none"], read_table(root / "tables/budget.csv")
+    clocking = budget.query("method == 'apc' and source != 'all'").iloc[0]
+    assert clocking.angle_rms_deg == pytest.approx(0.3, abs=0.01) and np.isnan(clocking.salinity_rms_psu)
     # Any antenna sees the I of a uniform scene as it is.
     assert none.scored_share == 1 and none.i_rms_k < 0.002 and np.isnan(none.salinity_rms_psu)
 

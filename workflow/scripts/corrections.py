@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterator
 from functools import partial
 
-import numpy as np
 import xarray as xr
 
 from farbeam.analysis.assessment import Assessment, Belief
 from farbeam.analysis.score_gaps import explain_gaps
+from farbeam.analysis.scorer import without_salinity
 from farbeam.pipeline.instrument import channels_of
 from farbeam.pipeline.job import Job
 from farbeam.stages.corrections import Beliefs, CorrectionsStage
@@ -34,7 +34,7 @@ def run(job: Job[CorrectionsStage]) -> None:
 def _truth(job: Job[CorrectionsStage], multiple_of: int, names: Collection[str]) -> Iterator[xr.Dataset]:
     """Under a user's map of brightness the sea has no salinity, but all else is scored."""
     for block in netcdf.read_blocks(job.path("temperatures"), multiple_of, names):
-        yield (block if job.settings.has_salinity else block.assign(sea_data=block["on_earth"], sss=np.nan))
+        yield block if job.settings.has_salinity else without_salinity(block)
 
 
 def _belief(job: Job[CorrectionsStage], beliefs: Beliefs, matrix: str) -> Belief:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from farbeam.antenna.stokes import wrapped_deg
 from farbeam.correction.ancillary import MOST_COVERED
@@ -24,6 +25,11 @@ UNITS = {
 
 # A Dataset of antenna temperatures, or arrays by the same names that broadcast with the corrected values.
 Truth = Mapping[Any, Any]
+
+
+def without_salinity(truth: xr.Dataset) -> xr.Dataset:
+    """Under a user's map of brightness the sea has no salinity, but all else is scored."""
+    return truth.assign(sea_data=truth["on_earth"], sss=truth["on_earth"] * np.nan)
 
 
 def true_values(truth: Truth) -> dict[str, Array]:

@@ -52,7 +52,9 @@ class SurfaceRetrieval:
         settings = choices.get(scenario) if scenario else next(iter(choices.values()))
         if settings is None or not (scenario or all(each == settings for each in choices.values())):
             raise FarbeamError(f"study: choose a scenario from {', '.join(study.scenarios)}")
-        settings = settings.model_copy(update={"scene": settings.scene.model_copy(update={"observed": None})})
+        scene = settings.scene.model_copy(update={"observed": None})
+        # Footprints do not tell the spacecraft's attitude, so no turn is taken off for it.
+        settings = settings.model_copy(update={"scene": scene, "fitted_flight": None})
         if not settings.scene.has_background:
             warn(
                 "The study has no atmosphere or sky to take off, so a real sea's salinity will be far too "

@@ -8,6 +8,7 @@ import numpy as np
 
 from farbeam.antenna.front_end import COLD_SKY_K
 from farbeam.antenna.stokes import apply, rotation_matrix, to_iquv
+from farbeam.correction.known_turn import known_turn_rad
 from farbeam.correction.matrix import UNPOLARISED
 from farbeam.geometry.orbit import turned_east
 from farbeam.geometry.pointing import boresights
@@ -94,7 +95,7 @@ def fit_on_seas(
     if flight:
         orbit = replace(orbit, attitude_rad=orbit.attitude_rad * 0 + flight.attitude_rad[:, None])
     winds_m_s = np.random.default_rng([seed, 1]).permutation(np.linspace(*_WIND_RANGE_M_S, _SCENES))
-    measured, truths = [], []
+    measured, truths, mounts = [], [], [channel.antenna.mount for channel in channels]
     for (sst_c, sss_psu, vtec_tecu, t3_k, t4_k), wind_m_s in zip(
         _scenes(seas.sst_range_c, random), winds_m_s, strict=True
     ):
@@ -105,9 +106,12 @@ def fit_on_seas(
         )
         scene = seas.scene(faraday, sst_c, sss_psu, t3_k, t4_k, wind_m_s)
         measured.append([to_iquv(each.stokes_k) for each in observe(track, channels, scene)])
-        rays = boresights(track, [channel.antenna.mount for channel in channels])
+        rays = boresights(track, mounts)
         above_k = np.sum(list(scene.terms(rays, frequency_ghz).values()), axis=0)
-        rotated_k = apply(rotation_matrix(np.radians(faraday.angle_deg(rays))), above_k)
+        # A tilted scan's turn is left in, for the processor takes it off after the matrix.
+        turn_rad = known_turn_rad(track, mounts, flight) if flight else None
+        angle_rad = np.radians(faraday.angle_deg(rays)) + (0 if turn_rad is None else turn_rad.T)
+        rotated_k = apply(rotation_matrix(angle_rad), above_k)
         truths.append(to_iquv(rotated_k).transpose(2, 0, 1))
     return [
         [_fit_for(channel, case_k, truth_k) for case_k in beam_k.swapaxes(0, 1)]

@@ -9,13 +9,14 @@ import numpy as np
 from farbeam.antenna.stokes import apply, retrieved_angle_deg, rotation_matrix, to_iquv, wrapped_deg
 from farbeam.correction.ancillary import Ancillary, with_salinity
 from farbeam.correction.direct_sky import direct_sky_k
+from farbeam.correction.known_turn import known_turn_rad, without_turn
 from farbeam.correction.matrix import Apc
 from farbeam.correction.methods import SAME_I_AS
 from farbeam.correction.model import Excess, modelled_excess
 from farbeam.correction.retrieval import turned_back_k
 from farbeam.correction.scaled_prior import PriorFit
 from farbeam.geometry.pointing import boresights, grounded
-from farbeam.geometry.track import Track
+from farbeam.geometry.track import SteadyFlight, Track
 from farbeam.integrate.channel import Channel
 from farbeam.integrate.observe import observe
 from farbeam.ionosphere.faraday import Faraday
@@ -33,7 +34,8 @@ class Processor:
     """`scene` is the ancillary one: its salinity and its electron content are never read.
 
     `matrices` holds `apc`, and any other matrix that is a method of its own. `prior` builds the ionosphere
-    that a method assumes, for these times.
+    that a method assumes, for these times. `fitted_flight` is the one that the matrices were fitted for, or
+    None if the track's attitude is not the spacecraft's own.
     """
 
     channels: Sequence[Channel]
@@ -43,6 +45,7 @@ class Processor:
     min_field_cosine: float = 0.2
     min_q_k: float = 5.0
     threads: int = 1
+    fitted_flight: SteadyFlight | None = None
 
     def over(self, track: Track, ta_k: Array) -> "Overflight":
         """`track` is the believed one. `ta_k` is on ([Tv, Th, T3, T4], case, beam, time)."""
@@ -107,7 +110,13 @@ class Overflight:
         return found
 
     def _by_matrix(self, ta_k: Array, name: str) -> Array:
-        return self._processor.matrices[name].apply(to_iquv(ta_k - self._direct_sky_k))
+        iquv_k = self._processor.matrices[name].apply(to_iquv(ta_k - self._direct_sky_k))
+        return iquv_k if self._known_turn_rad is None else without_turn(iquv_k, self._known_turn_rad)
+
+    @cached_property
+    def _known_turn_rad(self) -> Array | None:
+        fitted, channels = self._processor.fitted_flight, self._processor.channels
+        return fitted and known_turn_rad(self.track, [each.antenna.mount for each in channels], fitted)
 
     @cached_property
     def _direct_sky_k(self) -> Array | float:

@@ -45,6 +45,11 @@ class Mount:
         """The same on axes that turn with the scan, where only roll and pitch can move it."""
         return turned(self.local_frame(scan_rad, attitude_rad), 2, -scan_rad)
 
+    def polarisation_turn_rad(self, scan_rad: Array, attitude_rad: Array) -> Array:
+        """How far roll and pitch turn the V port from v toward h. It adds to the retrieved angle."""
+        x_down, y_down, _ = self.local_frame(scan_rad, attitude_rad)[2]
+        return np.arctan2(-y_down, -x_down)
+
     def boresight(self, track: Track) -> Rays:
         along_z = self.local_frame(track.scan_rad, track.attitude_rad)[:, 2]
         return track.rays(track.to_earth(along_z)[..., None])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
+from farbeam.geometry.track import SteadyFlight
 from farbeam.numerics.arrays import Array
 from farbeam.numerics.fields import Constant, Field
 from farbeam.study.base import Settings
@@ -29,6 +30,7 @@ class ProcessorSettings(Settings):
     priors: dict[str, IonosphereModel]
     min_field_cosine: float
     min_q_k: float
+    fitted_flight: SteadyFlight | None
 
     @classmethod
     def of(cls, belief: "Study", scenario: str) -> Self:
@@ -39,6 +41,7 @@ class ProcessorSettings(Settings):
             priors={method: options.prior(method) for method in ("model", "tec_map")},
             min_field_cosine=options.min_field_cosine,
             min_q_k=options.min_q_k,
+            fitted_flight=belief.nominal_flight(),
         )
 
     def build(
@@ -56,7 +59,16 @@ class ProcessorSettings(Settings):
 
         known = {**(fields or {}), "sss_psu": Constant(FIRST_GUESS_PSU)}
         scene = with_salinity(self.scene.build(self.rotation.build(np.array(span)), *span, known))
-        return Processor(channels, scene, matrices, self._prior, self.min_field_cosine, self.min_q_k, threads)
+        return Processor(
+            channels,
+            scene,
+            matrices,
+            self._prior,
+            self.min_field_cosine,
+            self.min_q_k,
+            threads,
+            self.fitted_flight,
+        )
 
     def _prior(self, method: str, time: Array) -> "Faraday":
         prior, along = self.priors[method], self.rotation.method

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from farbeam.analysis.budget.samples import spread_indices
+from farbeam.analysis.scorer import without_salinity
 from farbeam.antenna.pattern import Pattern
 from farbeam.geometry.track import Track
 from farbeam.integrate.channel import Channel
@@ -87,6 +88,8 @@ class Runs:
             scene = settings.build(faraday, *span, shifted_fields(settings, span, offsets))
             seen = simulate(track, self._bare_channels(study), scene, integrator=study.integrator)
             seen = seen.isel(pattern_case=0)
+            if settings.surface.brightness is not None:
+                seen = without_salinity(seen)
             names = [*(f"ta_{each}" for each in STOKES), *TRUE_VALUES]
             masks = {name: seen[name].values for name in _MASKS if name in seen}
             return np.stack([seen[name].values for name in names]), masks
