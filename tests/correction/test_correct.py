@@ -40,6 +40,16 @@ def test_a_reflected_sky_that_may_be_taken_off_twice_is_warned_of(rss_files):
         farbeam.correct(rss_files[0], apc=rss_files[1], study=small_study(scene="real"), **RSS)
 
 
+@pytest.mark.parametrize(
+    "gap", [{"ta_v": np.ma.array([115.0, 115.0], mask=[0, 1])}, {"ta_h": [75, 0]}, {"ta_3": [4, -99.9]}]
+)
+def test_masked_and_fill_values_are_missing_in_memory_as_in_a_file(gap):
+    with pytest.warns(FarbeamWarning, match="1 of 2 rows lack a value"):
+        found = farbeam.correct(SEA | gap, apc=np.eye(4))
+    assert found.tb_toa_v[0] == farbeam.correct(pd.Series(SEA), apc=np.eye(4)).tb_toa_v
+    assert found.tb_toa_v[1].isnull()
+
+
 def test_spillover_that_sees_the_sky_is_undone_exactly():
     spillover, tv_k, th_k, double_rad = 0.09, 120.0, 80.0, np.radians(2 * 12)
     q_k, t3_k = (tv_k - th_k) * np.cos(double_rad), (tv_k - th_k) * np.sin(double_rad)

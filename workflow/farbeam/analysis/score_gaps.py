@@ -10,6 +10,8 @@ def explain_gaps(scores: xr.Dataset, scenario: str, has_spillover: bool, has_sal
     low_psu, high_psu = SALINITY_RANGE_PSU
     # Uncorrected salinity often rests on a bound once spillover is in, which is no news.
     corrected = ~scores["correction"].isin(["none", "reference_site"]) | (not has_spillover)
+    clipped = (scores["salinity_clipped_share"] > 0) & corrected
+    clipped_in = scores["correction"].values[clipped.any(["pattern_case", "beam"]).values]
     for affected, cause in (
         (scores["scored_share"] == 0, "no sample is over open sea, so the sea's scores are empty"),
         (scores["vtec_masked_share"] == 1, "VTEC is masked in every sample, so its scores are empty"),
@@ -25,8 +27,9 @@ def explain_gaps(scores: xr.Dataset, scenario: str, has_spillover: bool, has_sal
             "no run of `average_samples` samples is free of masks, so some noise scores are empty",
         ),
         (
-            (scores["salinity_clipped_share"] > 0) & corrected,
-            f"some salinities stop at {low_psu:g} or {high_psu:g} psu, so those errors are lower bounds",
+            clipped,
+            f"some salinities stop at {low_psu:g} or {high_psu:g} psu after {', '.join(clipped_in)}, "
+            "so those errors are lower bounds",
         ),
     ):
         if beams := list(scores["beam"].values[affected.any(["pattern_case", "correction"]).values]):

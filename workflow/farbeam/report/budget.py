@@ -19,7 +19,8 @@ def budget_tables(study: Study, root: Path) -> list[Trade]:
     ranking = Ranking.of(table, "salinity_rms_psu")
     where = f"beam {ranking.beam} in scenario {ranking.scenario}"
     where += ", where salinity fares worst" if table[["scenario", "beam"]].nunique().max() > 1 else ""
-    over = f" and {study.draws:,} drawn instruments, 95 % of which stay below the 95th" if drawn else ""
+    many = f"{study.draws:,} drawn instruments, 95 % of which stay below the 95th"
+    over = f" and {many if study.draws > 1 else 'one drawn instrument'}" if drawn else ""
     intro = (
         f"The error that each line of as_built adds after the method {ranking.method}, for {where}. "
         f"The rms is over open sea{over}. Noise is left out. Every number is in tables/budget.csv."

@@ -20,7 +20,7 @@ METHOD_NAMES = {
 FLOWN_PRIOR = (
     "The method's prior has the very shape of the ionosphere that is flown, which flatters its score."
 )
-_FEW = 0.01
+FEW_CLIPPED = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,5 +51,5 @@ def headline(root: Path) -> Headline:
     distinct = [name for name in methods if SAME_I_AS.get(name) not in methods]
     flattered = by_method("prior_is_flown").eq(True) & by_method("angle_rms_deg").notna()
     salinity_psu = by_method("salinity_rms_psu")[distinct]
-    bounded = by_method("salinity_clipped_share")[distinct] > _FEW
+    bounded = by_method("salinity_clipped_share")[distinct] > FEW_CLIPPED
     return Headline(case, by_method("angle_rms_deg"), salinity_psu, flattered, bounded)

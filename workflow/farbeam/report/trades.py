@@ -6,6 +6,7 @@ from farbeam.analysis.sweep import NOMINAL_POINT, SweepResults
 from farbeam.figures.cases import fullest_case
 from farbeam.figures.key_words import unit_of, worded
 from farbeam.report.budget import budget_tables
+from farbeam.report.headline import FEW_CLIPPED
 from farbeam.report.short_table import Column, Trade, cell
 from farbeam.storage.tables import read_table
 from farbeam.study.model import Study
@@ -61,6 +62,11 @@ def _sweep(study: Study, root: Path) -> Trade:
     for method in methods:
         for name, (words, unit) in _ERRORS.items():
             cells = [cell(value, ".3f") for value in sweep.of(method, name)[values.index]]
+            if name == "salinity_rms_psu":
+                shares = sweep.of(method, "salinity_clipped_share")[values.index]
+                cells = [
+                    ">" * (share > FEW_CLIPPED) + text for share, text in zip(shares, cells, strict=True)
+                ]
             columns.append(Column((_METHOD_WORDS.get(method, method), words, unit), cells))
     intro = f"The rms errors over the sweep, for {sweep.scope}."
     intro += " The nominal APC does not know of the change." if "apc_nominal" in methods else ""

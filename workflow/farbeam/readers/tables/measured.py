@@ -60,8 +60,7 @@ def read_measured(path: Path, columns: Sequence[Column], **options: Any) -> Meas
     table = Table(path, columns, max_rows=MAX_ROWS, **options)
     found = table.read()
     lines = found.pop("row")
-    for name in _FILLS_K.keys() & found.keys():
-        found[name][np.isin(found[name].astype(np.float32), np.array(_FILLS_K[name], np.float32))] = np.nan
+    _blank_fills(found)
     if (sizes := table.layout) is None:
         places = {
             name: ("row", found[name]) for name in ("time", "lat_deg", "lon_deg", "beam") if name in found
@@ -84,6 +83,8 @@ def measured_in_memory(
         coords = {index.name or "row": index.to_numpy()}
         named = given.reset_index() if any(given.index.names) and index.name not in given else given
         given = {name: xr.DataArray(named[name].to_numpy(), coords) for name in named}
+    if isinstance(given, pd.Series):
+        given = given.to_dict()
     if not isinstance(given, Mapping):
         raise FarbeamError("measured: give a Dataset, a DataFrame, a mapping of arrays or a file's path")
     names = [str(name) for name in (given.variables if isinstance(given, xr.Dataset) else given)]
@@ -97,15 +98,22 @@ def measured_in_memory(
         found = {name: _values(matches[name], each, units.get(name, "")) for name, each in arrays.items()}
     except (ValueError, TypeError) as error:
         raise FarbeamError(f"measured: {str(error).splitlines()[0]}") from None
+    _blank_fills(found)
     first = arrays["ta_v"]
     return Measured("measured", found, {str(dim): size for dim, size in first.sizes.items()}, first.coords)
+
+
+def _blank_fills(found: dict[str, Array]) -> None:
+    for name in _FILLS_K.keys() & found.keys():
+        found[name][np.isin(found[name].astype(np.float32), np.array(_FILLS_K[name], np.float32))] = np.nan
 
 
 def _broadcast(values: list[Any]) -> Sequence[xr.DataArray]:
     """By name if every array has names, and else as NumPy does. `ta_v` leads the order of dimensions."""
     if all(isinstance(each, xr.DataArray) or np.ndim(each) == 0 for each in values):
         return xr.broadcast(*xr.align(*map(xr.DataArray, values), join="exact"))
-    plain = np.broadcast_arrays(*map(np.asarray, values))
+    # xarray turns what is masked into NaN, where NumPy would bare the value under the mask.
+    plain = np.broadcast_arrays(*(xr.DataArray(each).values for each in values))
     return [xr.DataArray(each, dims=["row"] if each.ndim == 1 else None) for each in plain]
 
 
