@@ -50,6 +50,12 @@ def test_masked_and_fill_values_are_missing_in_memory_as_in_a_file(gap):
     assert found.tb_toa_v[1].isnull()
 
 
+def test_a_result_indexed_by_zoned_times_can_be_saved(tmp_path):
+    measured = pd.DataFrame(SEA, pd.DatetimeIndex(["2020-01-01T02:00+02:00"], name="time"))
+    farbeam.correct(measured, apc=np.eye(4)).to_netcdf(tmp_path / "corrected.nc")
+    assert xr.load_dataset(tmp_path / "corrected.nc").time == np.datetime64("2020-01-01T00:00")
+
+
 def test_spillover_that_sees_the_sky_is_undone_exactly():
     spillover, tv_k, th_k, double_rad = 0.09, 120.0, 80.0, np.radians(2 * 12)
     q_k, t3_k = (tv_k - th_k) * np.cos(double_rad), (tv_k - th_k) * np.sin(double_rad)

@@ -105,8 +105,11 @@ def test_a_cold_sky_manoeuvre_is_flagged_and_sees_the_sky(study):
         assert list(farbeam.antenna_temperatures(study(rows)).squeeze().ta_v.isnull()) == list(away)
 
 
-def test_a_manoeuvre_is_left_out_of_every_score(study, tmp_path):
-    keys = study(table(UNEVEN, pitch_deg=[0, 0, 0, 0, 180, 180, 0, 0, 0, 0]))
+@pytest.mark.parametrize("known", [True, False])
+def test_a_manoeuvre_is_left_out_of_every_score(study, tmp_path, known):
+    rows = table(UNEVEN, pitch_deg=[0, 0, 0, 0, 180, 180, 0, 0, 0, 0])
+    rows.to_csv(tmp_path / "flown.csv", index=False)
+    keys = study(rows) if known else study(table(UNEVEN), as_built={"instrument.orbit.file": "flown.csv"})
     tables = run_in_process(tmp_path, keys, "tables/bias.csv") / "tables"
     bias, scores = (pd.read_csv(tables / f"{name}.csv") for name in ("bias", "corrections"))
     assert bias.i_mean_k.item() == pytest.approx(bias.i_boresight_k.item(), abs=0.5)

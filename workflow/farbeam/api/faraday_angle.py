@@ -87,7 +87,7 @@ def faraday_angle(
 def _broadcast(time: Any, *geometry: ArrayLike) -> tuple[Array, Array]:
     try:
         times = utc_times(time)
-        unmasked = (np.ma.filled(np.ma.asarray(each, float), np.nan) for each in geometry)
+        unmasked: list[Array] = [np.ma.filled(np.ma.asarray(each, float), np.nan) for each in geometry]
         times, *numbers = np.broadcast_arrays(times, *unmasked)
     except (ValueError, TypeError) as error:
         raise FarbeamError(f"faraday_angle: {str(error).splitlines()[0]}") from None

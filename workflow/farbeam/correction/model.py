@@ -46,8 +46,10 @@ def modelled_excess(
     """
 
     def ionosphere(stokes_k: Array) -> Faraday:
-        _, q_k, t3_k, _ = np.where(on_earth, stokes_k.mean(axis=1), 0)
-        angle_deg = np.where(on_earth, retrieved_angle_deg(q_k, t3_k) - ancillary.own_angle_deg, 0)
+        # As built, a beam may miss the Earth where it is believed not to, and then has no temperatures.
+        usable = on_earth & np.isfinite(stokes_k).all(axis=(0, 1))
+        _, q_k, t3_k, _ = np.where(usable, stokes_k.mean(axis=1), 0)
+        angle_deg = np.where(usable, retrieved_angle_deg(q_k, t3_k) - ancillary.own_angle_deg, 0)
         return prior.scaled_to(angle_deg, q_k * q_k + t3_k * t3_k)
 
     first_psu = _typical_psu(ancillary.salinity_from_i(iquv_k[0])) - _SALINITY_STEP_PSU

@@ -116,7 +116,8 @@ class Overflight:
     @cached_property
     def _known_turn_rad(self) -> Array | None:
         fitted, channels = self._processor.fitted_flight, self._processor.channels
-        return fitted and known_turn_rad(self.track, [each.antenna.mount for each in channels], fitted)
+        mounts = [channel.antenna.mount for channel in channels]
+        return known_turn_rad(self.track, mounts, fitted) if fitted else None
 
     @cached_property
     def _direct_sky_k(self) -> Array | float:

@@ -32,7 +32,8 @@ _COLUMNS = (
 )
 _DISK = (
     "this matrix is for `normalise: disk`, which leaves out spillover. On measured temperatures it would "
-    "leave I several kelvin too low. Run the study with `scene: real` or `normalise: sphere`"
+    "leave I several kelvin too low. Run the study with `scene: real` or `normalise: sphere`. If "
+    "one of its scenarios has that already, give apc/apc.nc and name the `scenario`"
 )
 
 

@@ -80,6 +80,9 @@ def measured_in_memory(
     """From a Dataset, a DataFrame, or a mapping of arrays that broadcast."""
     if isinstance(given, pd.DataFrame):
         index = given.index if given.index.nlevels == 1 else pd.RangeIndex(len(given))
+        if isinstance(index, pd.DatetimeIndex) and index.tz:
+            # NetCDF holds no zone, and farbeam's times are UTC.
+            index = index.tz_convert(None)
         coords = {index.name or "row": index.to_numpy()}
         named = given.reset_index() if any(given.index.names) and index.name not in given else given
         given = {name: xr.DataArray(named[name].to_numpy(), coords) for name in named}
