@@ -110,7 +110,7 @@ def test_the_method_errors_are_those_of_the_table(paper_run, draw):
 
 def test_the_error_budget_puts_each_score_in_its_row(paper_run, draw):
     axes = draw(paper_run, "error_budget").axes
-    row = [label.get_text() for label in axes[0].get_yticklabels()].index("hsa, outer")
+    row = [label.get_text() for label in axes[0].get_yticklabels()].index("High solar activity, outer")
     scores = paper_run.table("corrections").set_index(["scenario", "pattern_case", "beam", "method"])
     columns = ["angle_rms_deg", "i_rms_k", "vtec_rms_tecu", "salinity_rms_psu", "salinity_vh_rms_psu"]
     for panel, column in zip(axes[:5], columns, strict=True):
