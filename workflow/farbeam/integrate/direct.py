@@ -18,7 +18,7 @@ from farbeam.scene.scene import Scene
 _RAYS_PER_BLOCK = 20_000
 _ORDER = 6
 # Rays across the main beam's width, by how many of a map's cells it spans. The errors of many cells cancel.
-_RAYS_BY_CELLS = {0: 12, 3: 60, 14: 68, 33: 150}
+_RAYS_BY_CELLS = {0: 12, 3: 60, 14: 110, 33: 150}
 _UNPOLARISED = np.array([1.0, 1.0, 0.0, 0.0])[:, None, None]
 
 

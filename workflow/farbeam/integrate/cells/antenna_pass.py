@@ -15,7 +15,7 @@ from farbeam.numerics.lane_math import F, clipped, cos_sin
 from farbeam.numerics.lanes import load_16, plus, store, times
 
 # PLAIN holds the responses to 1 K and to the land, and the scene's Q and T3 with no ionosphere. ROUGH holds
-# the sea's reflectivity times 1, its slope variance, and the cosine and the sine of twice the whole rotation.
+# the sea's reflectivity times 1 and times its slope variance, and two empty rows.
 # Each term's I, T4, Q and T3 follow.
 PLAIN, ROUGH, FIRST_TERM = range(3)
 # The column of G, from I, Q, T3 and T4, that each row of those sets meets.
@@ -36,7 +36,7 @@ def fill_sets(work: Array, count: int, terms: Array) -> None:
         work[s.SETS + 2 * _B + i] = work[s.SETS + 3 * _B + i] = F(0)
         work[s.SETS + 4 * _B + i] = rough * weight
         work[s.SETS + 5 * _B + i] = rough * weight * work[scene_pass.SLOPES + i]
-        work[s.SETS + 6 * _B + i], work[s.SETS + 7 * _B + i] = rough * cosine, -rough * sine
+        work[s.SETS + 6 * _B + i], work[s.SETS + 7 * _B + i] = F(0), F(0)
     for first in range(0, terms.size, 4 * _B):
         own = terms[first:]
         for i in range(count):

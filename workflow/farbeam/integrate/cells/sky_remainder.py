@@ -17,7 +17,7 @@ from farbeam.geometry.rays import Rays, polarisation_basis
 from farbeam.geometry.track import Track
 from farbeam.integrate.cells.sky_table import SkyTable, round_blur_k
 from farbeam.ionosphere.faraday import Faraday
-from farbeam.numerics.arrays import Array, blocks, direction, dot
+from farbeam.numerics.arrays import Array, direction, dot
 from farbeam.scene.fresnel import flat_emissivity
 from farbeam.scene.scene import Scene
 
@@ -44,33 +44,22 @@ class SkyRemainder:
 
     def integrals(self) -> Array:
         """On (Stokes, case, time)."""
-        width_deg = min(self.antenna.width_deg, 40)
-        if width_deg < _NARROW_DEG and self.faraday.frequency_ghz >= _FAINT_FROM_GHZ:
-            corners = direction(np.radians(width_deg * 2**0.5 / 2.355), np.radians([45, 135, 225, 315]))
-            parts = [
-                self._of_narrow_beam(each, corners) for each in blocks(len(self.track), _RAYS_PER_BLOCK // 4)
-            ]
-            return np.concatenate(parts, axis=-1)
-        step_deg = np.clip(_WIDEST_STEP_DEG, width_deg / 10, width_deg / 2.2)
-        half = int(1.5 * width_deg / step_deg)
-        u, w = np.radians(step_deg) * np.mgrid[-half : half + 1, -half : half + 1].reshape(2, -1)
-        # Even steps in Lambert's plane give every ray the same solid angle.
-        inside = np.hypot(u, w) <= np.radians(1.5 * width_deg)
-        own = direction(2 * np.arcsin(np.hypot(u, w)[inside] / 2), np.arctan2(w, u)[inside])
+        own = self._directions()
         gains = np.array(self.antenna.gains(self.antenna.pattern.toward(own)))
         times = self.track.time_blocks(_RAYS_PER_BLOCK // own.shape[1])
         return np.concatenate([self._ray_by_ray(each, own, gains) for each in times], axis=-1)
 
-    def _of_narrow_beam(self, block: slice, own: Array) -> Array:
-        """The rays' mean meets the whole beam's responses. The cross-polar share of so little is left out."""
-        _, on_earth, missed_k, reflectivity = self._missed(block, own)
-        tv, th, t3 = (missed_k[:3] / reflectivity * on_earth).sum(axis=-1) / np.maximum(
-            on_earth.sum(axis=-1), 1
-        )
-        plain, _, cosine, sine = self.rough_sums[:, :2, :, block]
-        q = (tv - th) * cosine + t3 * sine
-        third = 2 * ((tv - th) * sine - t3 * cosine).mean(axis=0)
-        return np.stack([(tv + th) * plain[0] + q[0], (tv + th) * plain[1] - q[1], third, 0 * third])
+    def _directions(self) -> Array:
+        """In the pattern's frame. All stand for the same solid angle."""
+        width_deg = min(self.antenna.width_deg, 40)
+        if width_deg < _NARROW_DEG and self.faraday.frequency_ghz >= _FAINT_FROM_GHZ:
+            # Gauss and Hermite's two nodes along each axis.
+            return direction(np.radians(width_deg * 2**0.5 / 2.355), np.radians([45, 135, 225, 315]))
+        step_deg = np.clip(_WIDEST_STEP_DEG, width_deg / 10, width_deg / 2.2)
+        half = int(1.5 * width_deg / step_deg)
+        u, w = np.radians(step_deg) * np.mgrid[-half : half + 1, -half : half + 1].reshape(2, -1)
+        inside = np.hypot(u, w) <= np.radians(1.5 * width_deg)
+        return direction(2 * np.arcsin(np.hypot(u, w)[inside] / 2), np.arctan2(w, u)[inside])
 
     def _ray_by_ray(self, block: slice, own: Array, gains: Array) -> Array:
         """Scaled to the kernel's sum of the sea's reflectivity, which knows the coasts and the air."""
