@@ -7,7 +7,6 @@ from farbeam.antenna.front_end import COLD_SKY_K, FrontEnd
 from farbeam.antenna.gaussian import gaussian_pattern
 from farbeam.antenna.stokes import gain_matrix
 from farbeam.study.antenna import AntennaSettings
-from farbeam.study.platform import Attitude
 
 SEA_K = np.array([115.0, 75.0, 9.0, 0.0])
 
@@ -36,6 +35,6 @@ def test_a_known_front_end_can_be_undone():
 
 def test_each_port_has_its_own_cross_polarisation():
     beam = AntennaSettings(look_deg=30, cross_pol_db=-20, cross_pol_h_db=-40, cross_pol_h_phase_deg=90)
-    v, h, t3, t4 = beam.antenna(gaussian_pattern(20), Attitude(), ["general"]).sphere_response[:, 0]
+    v, h, t3, t4 = beam.antenna(gaussian_pattern(20), ["general"]).sphere_response[:, 0]
     # Ev = E1 + 0.1 E2 and Eh = 0.01j E1 + E2, in unpolarised light.
     assert np.array([v, h, t3, t4]) / v * 1.01 == pytest.approx([1.01, 1.0001, 0.2, -0.02])
