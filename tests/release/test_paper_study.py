@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import farbeam
+from helpers.workflow_runs import run_in_process
 
 STORED = pd.read_csv(Path(__file__).parent / "stored/paper.csv", parse_dates=["time"])
 STILL = {"start": "2004-11-14", "ionosphere": {"model": "none"}}
@@ -34,3 +35,16 @@ def test_every_temperature_is_within_a_microkelvin(scenario):
     released = STORED[STORED["scenario"] == scenario].set_index(labels)[columns]
     found = farbeam.antenna_temperatures(STUDY, scenario)[columns].to_dataframe(labels)
     np.testing.assert_allclose(found.loc[released.index], released, rtol=0, atol=1e-6)
+
+
+def test_the_matrix_leaves_no_more_than_it_did(tmp_path):
+    """The bounds are those that version 0.1.0 held, on its orbit."""
+    keys = {"pattern_cases": ["general"], "sampling": {"step_s": 6, "samples": 980}}
+    study = (
+        STUDY | keys | {"scenarios": {"hsa": STUDY["scenarios"]["hsa"]}, "corrections": {"methods": ["apc"]}}
+    )
+    scores = pd.read_csv(run_in_process(tmp_path, study, "tables/corrections.csv") / "tables/corrections.csv")
+    apc = scores[scores["method"] == "apc"]
+    assert len(apc) == 3
+    assert (apc["angle_rms_deg"] <= 0.1).all()
+    assert (apc["i_rms_k"] <= 0.04).all()

@@ -194,6 +194,11 @@ def test_paths_are_relative_to_the_study_and_may_name_a_folder(tmp_path, files):
     assert sorted(load_study(path).scenarios["one"].ionosphere.files) == sorted((tmp_path / "maps").iterdir())
 
 
+def test_draws_of_nothing_are_warned_of(tmp_path):
+    study = parse_study(small_study(draws=50), tmp_path, "study")
+    assert check_study(study, "study") == ["draws is not used, because there is no as_built."]
+
+
 def test_doubtful_input_is_warned_of(tmp_path):
     (tmp_path / "old.tle").write_text("".join(element_set(epoch="12200.00000000")))
     study = small_study(surface={"sst_c": 1}, **beam(cross_pol_phase_deg=90))

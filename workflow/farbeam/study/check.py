@@ -109,6 +109,8 @@ def _warn_of_unused_keys(study: Study, variants: list[Study]) -> None:
     warn_of_unused_keys(study, [scene for own in scenes.values() for scene in own])
     for name, scenario in study.scenarios.items():
         warn_of_unused_keys(scenario, scenes[name])
+    if "draws" in study.model_fields_set and not study.as_built:
+        warn("draws is not used, because there is no as_built.")
     paths = " ".join([*(study.sweep or ()), *(study.as_built or ())])
     for name, beam in study.instrument.beams.items():
         has_level = re.search(r"cross_pol_(._)?db", paths)

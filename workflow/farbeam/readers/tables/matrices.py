@@ -9,7 +9,7 @@ import xarray as xr
 from farbeam.antenna.conventions import STOKES_SIGNS
 from farbeam.antenna.front_end import COLD_SKY_K
 from farbeam.correction.matrix import STOKES, UNPOLARISED, Apc
-from farbeam.errors import FarbeamError
+from farbeam.errors import FarbeamError, warn
 from farbeam.numerics.arrays import Array
 from farbeam.readers.netcdf_file import open_netcdf
 from farbeam.readers.tables.columns import TEXT, Column
@@ -71,6 +71,8 @@ def dataset_matrices(dataset: xr.Dataset, scenario: str | None) -> Matrices:
     if scenario in dataset.indexes.get("scenario", ()):
         dataset = dataset.sel(scenario=scenario)
         prefix, normalise = "scenario_", "sphere" if dataset["scenario_on_sphere"] else "disk"
+    elif scenario and (own := list(dataset.indexes.get("scenario", ()))):
+        warn(f"Scenario '{scenario}' takes the study's matrix. Only {', '.join(own)} has one of its own.")
     if normalise != "sphere":
         raise FarbeamError(_DISK if normalise == "disk" else "does not say which normalisation it is for")
     dataset = dataset.transpose(..., *dims)
