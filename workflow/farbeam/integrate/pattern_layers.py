@@ -18,8 +18,8 @@ from farbeam.numerics.arrays import Array, blocks
 Band = Literal["whole", "steep", "grazing"]
 
 # In half-power widths: the edge and the cells of the main layer, and of the ripple that a near limb sees.
-_MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.37, 9.5, 0.5
-_WIDEST_MAIN_SPACING_DEG, _FLAT_MAIN_SHARE = 1.8, 0.65
+_MAIN_EDGE, _MAIN_SPACING, _RIPPLE_EDGE, _RIPPLE_SPACING = 2.3, 0.33, 9.5, 0.5
+_WIDEST_MAIN_SPACING_DEG, _FLAT_MAIN_SHARE = 1.6, 0.73
 # The main layer grows until the ring round it holds less than this share of the power.
 _RING_SHARE = 0.025
 # Each ring ends this many times farther out than it starts, and is blurred by this share of its start.
