@@ -129,4 +129,5 @@ def test_numbers_depend_on_neither_chunks_nor_threads(preset, step_s):
     whole_k = seen_k(slice(None))
     np.testing.assert_array_equal(seen_k(slice(None), threads=3), whole_k)
     parts_k = np.concatenate([seen_k(slice(*ends)) for ends in ((0, 1), (1, 47), (47, 90))], axis=-1)
-    np.testing.assert_allclose(parts_k, whole_k, rtol=0, atol=1e-10)
+    # The cells are summed in single precision, and a last digit there may differ.
+    np.testing.assert_allclose(parts_k, whole_k, rtol=0, atol=1e-6)
